@@ -1,0 +1,247 @@
+package wiring
+
+import (
+	"path"
+	"slices"
+)
+
+// A Graph is a container together with the child containers of its registrars.
+// Use it in three steps: [New], [Graph.Place], [Graph.Resolve].
+type Graph[T comparable, D any] struct {
+	// Spaces lists the container's own space first, and parents before children.
+	Spaces []*Space[T, D]
+	Nodes  []*Node[T, D]
+	// Order lists Nodes with dependencies first, and the members of a
+	// [Node.Cycle] side by side.
+	Order []*Node[T, D]
+
+	types    Types[T, D]
+	problems []*Problem[T, D]
+}
+
+// New returns an empty graph for the container at path. parent is the space,
+// in a graph that is already resolved, of the container that loaded it, or nil.
+func New[T comparable, D any](types Types[T, D], path string, parent *Space[T, D]) *Graph[T, D] {
+	return &Graph[T, D]{types: types, Spaces: []*Space[T, D]{{Path: path, Parent: parent, Types: types}}}
+}
+
+// Holds reports whether n belongs to g rather than to an ancestor.
+func (g *Graph[T, D]) Holds(n *Node[T, D]) bool {
+	return int(n.ID) < len(g.Nodes) && g.Nodes[n.ID] == n
+}
+
+// A Placer makes the decisions that hang on configuration.
+type Placer[T comparable, D any] interface {
+	// Admit reports whether n is active in s. It may change n.
+	Admit(s *Space[T, D], n *Node[T, D]) bool
+	// Extra returns the nodes that s holds besides the declared ones. It is
+	// called once for each space, after the first nodes were admitted.
+	Extra(s *Space[T, D]) []*Node[T, D]
+}
+
+// Place puts the declared nodes into spaces. A node with parents is copied into
+// the child container of each parent that is a registrar, and beside each other
+// parent. The class of a registrar is marked Inactive, being only a pattern.
+func (g *Graph[T, D]) Place(declared []*Node[T, D], placer Placer[T, D]) {
+	declared = withoutRepeats(declared)
+	qualify(declared)
+	p := placement[T, D]{graph: g, placer: placer}
+	free := make([]*Node[T, D], 0, len(declared))
+	for _, n := range declared {
+		var zero T
+		if n.Traits != nil && n.Traits.Class != zero {
+			for _, class := range declared {
+				if g.Denotes(n.Traits.Class, class) {
+					class.Flags |= Inactive
+				}
+			}
+		}
+		if n.Traits != nil && len(n.Traits.Parents) > 0 {
+			p.followers = append(p.followers, n)
+		} else {
+			free = append(free, n)
+		}
+	}
+	g.Nodes = make([]*Node[T, D], 0, len(declared))
+	p.fill(g.Spaces[0], free, nil)
+}
+
+// Denotes reports whether the type t in a directive stands for the component n.
+func (g *Graph[T, D]) Denotes(t T, n *Node[T, D]) bool {
+	return n.Type == t || n.Type == g.types.Flip(t)
+}
+
+// withoutRepeats drops the second copy of a derived or external component,
+// which several packages may declare.
+func withoutRepeats[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
+	type identity struct {
+		name string
+		typ  T
+	}
+	seen := map[identity][]*Node[T, D]{}
+	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node[T, D]) bool {
+		if n.Flags&(Derived|External) == 0 {
+			return false
+		}
+		id := identity{n.Name, n.Type}
+		if slices.ContainsFunc(seen[id], func(o *Node[T, D]) bool { return slices.Equal(o.Tags(), n.Tags()) }) {
+			return true
+		}
+		seen[id] = append(seen[id], n)
+		return false
+	})
+}
+
+type placement[T comparable, D any] struct {
+	graph     *Graph[T, D]
+	placer    Placer[T, D]
+	followers []*Node[T, D] // the declared nodes that have parents
+}
+
+// fill populates s, and then the spaces of the registrars in it. above lists
+// the followers that enclose s, which must not be placed within themselves.
+func (p *placement[T, D]) fill(s *Space[T, D], nodes, above []*Node[T, D]) {
+	g := p.graph
+	s.byType = make(map[T]*Node[T, D], len(nodes))
+	s.Nodes = make([]*Node[T, D], 0, len(nodes))
+	for _, n := range nodes {
+		p.admit(s, n)
+	}
+	origin := map[*Node[T, D]]*Node[T, D]{}
+	offered := slices.Clone(above)
+	follow := func(parent *Node[T, D]) {
+		for _, f := range p.followers {
+			isParent := func(t T) bool { return g.Denotes(t, parent) }
+			if !slices.ContainsFunc(f.Traits.Parents, isParent) || slices.Contains(offered, f) {
+				continue
+			}
+			offered = append(offered, f)
+			n := *f
+			n.Flags |= parent.Flags & Conditional
+			origin[&n] = f
+			p.admit(s, &n)
+		}
+	}
+	if s.Owner != nil {
+		follow(s.Owner)
+	}
+	for _, n := range p.placer.Extra(s) {
+		p.add(s, n)
+	}
+	if len(p.followers) > 0 {
+		for v := viewFrom(s, nil).outer(); s.Owner == nil && v.space != nil; v = v.outer() {
+			for _, n := range v.space.Nodes {
+				if v.sees(n) {
+					follow(n)
+				}
+			}
+		}
+		for i := 0; i < len(s.Nodes); i++ { // s.Nodes grows
+			if s.Nodes[i].Flags&Registrar == 0 {
+				follow(s.Nodes[i])
+			}
+		}
+	}
+	for _, n := range s.Nodes {
+		if n.Flags&Registrar != 0 {
+			n.Inner = &Space[T, D]{Path: path.Join(s.Path, n.Name), Parent: s, Owner: n, Index: len(g.Spaces), Types: g.types}
+			g.Spaces = append(g.Spaces, n.Inner)
+			p.fill(n.Inner, nil, append(slices.Clip(above), origin[n]))
+		}
+	}
+}
+
+func (p *placement[T, D]) admit(s *Space[T, D], n *Node[T, D]) {
+	if p.placer.Admit(s, n) {
+		p.add(s, n)
+	}
+}
+
+func (p *placement[T, D]) add(s *Space[T, D], n *Node[T, D]) {
+	n.ID = int32(len(p.graph.Nodes))
+	p.graph.Nodes = append(p.graph.Nodes, n)
+	s.add(n)
+}
+
+// Resolve links every need, orders the nodes, and returns all that is wrong.
+func (g *Graph[T, D]) Resolve() []*Problem[T, D] {
+	needs := 0
+	for _, n := range g.Nodes {
+		needs += len(n.Needs)
+	}
+	links, edges := make([]Link[T, D], needs), make([]Edge[T, D], 0, needs)
+	interceptors := g.graphInterceptors()
+	for _, n := range g.Nodes {
+		n.Links, links = links[:len(n.Needs):len(n.Needs)], links[len(n.Needs):]
+		first := len(edges)
+		for i := range n.Needs {
+			edges = g.link(n, i, edges)
+		}
+		for _, gi := range interceptors {
+			if gi != n && gi.Space == n.Space && gi.Traits.Intercepts == n.Type {
+				edges = appendEdges(edges, Link[T, D]{Node: gi}, -1, ByInterception, true)
+			}
+		}
+		n.Edges = slices.Clip(edges[first:])
+	}
+	for _, s := range g.Spaces {
+		g.checkNames(s)
+	}
+	g.order()
+	g.checkLifetimes()
+	return g.problems
+}
+
+func (g *Graph[T, D]) link(n *Node[T, D], i int, edges []Edge[T, D]) []Edge[T, D] {
+	need := &n.Needs[i]
+	link, problem := n.Space.Match(need, n)
+	if problem != nil {
+		problem.Need = i
+		g.report(problem)
+		return edges
+	}
+	n.Links[i] = link
+	var kind EdgeKind
+	if need.Flags&Field != 0 {
+		kind = ByField
+	} else if need.Flags&Setter != 0 {
+		kind = BySetter
+	}
+	return appendEdges(edges, link, int32(i), kind, need.Flags&Optional != 0)
+}
+
+func (g *Graph[T, D]) report(p *Problem[T, D]) {
+	p.graph = g
+	g.problems = append(g.problems, p)
+}
+
+func (g *Graph[T, D]) graphInterceptors() []*Node[T, D] {
+	var found []*Node[T, D]
+	var zero T
+	for _, n := range g.Nodes {
+		if n.Traits != nil && n.Traits.Intercepts != zero {
+			found = append(found, n)
+		}
+	}
+	Sort(found)
+	return found
+}
+
+// checkNames reports the names in s that more than one component claims.
+// Default names cannot collide with each other, so only chosen ones are checked.
+func (g *Graph[T, D]) checkNames(s *Space[T, D]) {
+	reported := map[string]bool{}
+	for _, n := range s.Nodes {
+		if n.Flags&Named == 0 && len(n.Aliases()) == 0 {
+			continue
+		}
+		for _, name := range n.names() {
+			claims := only(s.Named(name), certain)
+			if len(claims) > 1 && !reported[name] {
+				reported[name] = true
+				g.report(&Problem[T, D]{Kind: Duplicate, Node: claims[len(claims)-1], Need: -1,
+					Want: Need[T]{Name: name}, Others: claims[:len(claims)-1], space: s})
+			}
+		}
+	}
+}

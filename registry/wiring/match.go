@@ -1,0 +1,250 @@
+package wiring
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Match answers a need from within s. asker is the component that has the
+// need, or nil for a lookup by the program.
+func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Problem[T, D]) {
+	// By far the most needs name the type of exactly one plain component.
+	var zero T
+	if n := s.byType[need.Type]; n != nil && n.sameType == nil && n != asker && n.Traits == nil &&
+		n.Flags&(Default|Derived) == 0 && need.Name == "" && need.Tag == zero && (asker == nil || asker.Inner == nil) {
+		return Link[T, D]{Node: n}, nil
+	}
+	r := request[T, D]{space: s, need: need, asker: asker}
+	return r.match(need.Type)
+}
+
+// Collect returns every node that a slice of need.Type would hold, were it
+// requested from within s.
+func (s *Space[T, D]) Collect(need *Need[T]) []*Node[T, D] {
+	r := request[T, D]{space: s, need: need}
+	return r.collect(need.Type)
+}
+
+// Sort puts nodes in the order of collections and chains.
+func Sort[T comparable, D any](nodes []*Node[T, D]) {
+	slices.SortStableFunc(nodes, func(a, b *Node[T, D]) int {
+		return cmp.Or(cmp.Compare(a.Order(), b.Order()), cmp.Compare(a.Name, b.Name))
+	})
+}
+
+type request[T comparable, D any] struct {
+	space *Space[T, D]
+	need  *Need[T]
+	asker *Node[T, D]
+}
+
+func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
+	var zero T
+	shape, x := Plain, zero
+	if t != zero {
+		shape, x = r.space.Types.Shape(t)
+	}
+	switch shape {
+	case Builtin:
+		return group[T, D](Builtin, t), nil
+	case Provider, Ref:
+		inner, problem := r.match(x)
+		return group(shape, t, inner), problem
+	}
+	if r.need.Name != "" {
+		return r.byName(t)
+	}
+	candidates := r.nearest(t, shape == Interface, 0)
+	if len(candidates) == 0 {
+		candidates = r.nearest(t, shape == Interface, Derived)
+	}
+	if len(candidates) == 0 && (shape == Slice || shape == Map) {
+		return r.collection(shape, t, x), nil
+	}
+	return r.choose(t, candidates)
+}
+
+func group[T comparable, D any](shape Shape, t T, items ...Link[T, D]) Link[T, D] {
+	return Link[T, D]{Group: &Group[T, D]{shape, t, items}}
+}
+
+// nearest returns the candidates for t in the nearest space that has any: those
+// of the very type, or else the implementers. It looks further while all that it
+// has found are conditional.
+func (r *request[T, D]) nearest(t T, isInterface bool, derived Flags) []*Node[T, D] {
+	var found []*Node[T, D]
+	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
+		for n := v.space.byType[t]; n != nil; n = n.sameType {
+			if n.Flags&Derived == derived && r.accepts(v, n) {
+				found = append(found, n)
+			}
+		}
+		if isInterface && !slices.ContainsFunc(found, func(n *Node[T, D]) bool { return n.Flags&(Default|Conditional) == 0 }) {
+			hasDefault := slices.ContainsFunc(found, certain)
+			for _, n := range v.space.Types.Implementers(v.space, t, r.need.Method) {
+				if n.Type != t && n.Flags&Derived == derived && r.accepts(v, n) && (!hasDefault || n.Flags&Default == 0) {
+					found = append(found, n)
+				}
+			}
+		}
+		if slices.ContainsFunc(found, certain) {
+			break
+		}
+	}
+	return found
+}
+
+func (r *request[T, D]) accepts(v view[T, D], n *Node[T, D]) bool {
+	return n != r.asker && v.sees(n) && r.tagged(n)
+}
+
+func (r *request[T, D]) tagged(n *Node[T, D]) bool {
+	var zero T
+	switch {
+	case r.need.Flags&AnyTag != 0:
+		return true
+	case r.need.Tag == zero:
+		return len(n.Tags()) == 0
+	}
+	return slices.Contains(n.Tags(), r.need.Tag)
+}
+
+func (r *request[T, D]) byName(t T) (Link[T, D], *Problem[T, D]) {
+	var zero T
+	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
+		named := only(v.space.Named(r.need.Name), func(n *Node[T, D]) bool { return n != r.asker && v.sees(n) })
+		if len(named) == 0 {
+			continue
+		}
+		fitting := only(named, func(n *Node[T, D]) bool { return t == zero || r.space.Types.Fits(n.Type, t) })
+		if len(fitting) == 0 {
+			return Link[T, D]{}, r.problem(Mismatch, t, named)
+		}
+		if len(fitting) > 1 && !slices.ContainsFunc(fitting, conditional) {
+			fitting = fitting[:1] // reported as a duplicate name
+		}
+		return r.choose(t, fitting)
+	}
+	// Configuration can give any name to a component that waits to be defined.
+	for v := viewFrom(r.space, r.asker); v.space != nil && t != zero; v = v.outer() {
+		if waiting := only(v.space.Nodes, func(n *Node[T, D]) bool {
+			return n.Flags&Inactive != 0 && conditional(n) && r.space.Types.Fits(n.Type, t)
+		}); len(waiting) > 0 {
+			return undecided(t, waiting), nil
+		}
+	}
+	return r.choose(t, nil)
+}
+
+// choose picks the one winner among candidates, and never picks at random.
+func (r *request[T, D]) choose(t T, candidates []*Node[T, D]) (Link[T, D], *Problem[T, D]) {
+	switch {
+	case len(candidates) == 1:
+		return Link[T, D]{Node: candidates[0]}, nil
+	case len(candidates) == 0 && r.need.Flags&Optional != 0:
+		return Link[T, D]{}, nil
+	case len(candidates) == 0:
+		return Link[T, D]{}, r.problem(NotFound, t, nil)
+	}
+	winners := narrow(candidates)
+	if slices.ContainsFunc(candidates, conditional) && (len(winners) > 1 || conditional(winners[0])) {
+		// It is a sure mistake only if no conditional candidate can settle it.
+		sure := only(winners, certain)
+		if len(sure) < 2 || slices.ContainsFunc(winners, func(n *Node[T, D]) bool {
+			return conditional(n) && (n.Space != sure[0].Space || n.Type == t && sure[0].Type != t ||
+				n.Flags&Default == 0 && sure[0].Flags&Default != 0 || n.Flags&Preferred != 0 && sure[0].Flags&Preferred == 0)
+		}) {
+			return undecided(t, candidates), nil
+		}
+		winners = sure
+	}
+	if len(winners) > 1 {
+		Sort(winners)
+		return Link[T, D]{}, r.problem(Ambiguous, t, winners)
+	}
+	return Link[T, D]{Node: winners[0]}, nil
+}
+
+// narrow drops the candidates that are sure to lose.
+func narrow[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
+	nodes = withoutDefaults(nodes)
+	if slices.ContainsFunc(nodes, func(n *Node[T, D]) bool { return n.Flags&(Preferred|Conditional) == Preferred }) {
+		return only(nodes, func(n *Node[T, D]) bool { return n.Flags&Preferred != 0 })
+	}
+	return nodes
+}
+
+func withoutDefaults[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
+	if slices.ContainsFunc(nodes, func(n *Node[T, D]) bool { return n.Flags&(Default|Conditional) == 0 }) {
+		return only(nodes, func(n *Node[T, D]) bool { return n.Flags&Default == 0 })
+	}
+	return nodes
+}
+
+func undecided[T comparable, D any](t T, nodes []*Node[T, D]) Link[T, D] {
+	items := make([]Link[T, D], len(nodes))
+	for i, n := range nodes {
+		items[i].Node = n
+	}
+	return group(Undecided, t, items...)
+}
+
+// collection links a slice or map of x, which may wrap its elements in
+// Providers and Refs.
+func (r *request[T, D]) collection(shape Shape, t, x T) Link[T, D] {
+	return group(shape, t, r.elements(x)...)
+}
+
+func (r *request[T, D]) elements(t T) []Link[T, D] {
+	if shape, x := r.space.Types.Shape(t); shape == Provider || shape == Ref {
+		items := r.elements(x)
+		for i, item := range items {
+			items[i] = group(shape, t, item)
+		}
+		return items
+	}
+	return undecided(t, r.collect(t)).Group.Items
+}
+
+// collect returns every visible node that is or implements t. A nearer one
+// hides a farther one of the same name.
+func (r *request[T, D]) collect(t T) []*Node[T, D] {
+	shape, _ := r.space.Types.Shape(t)
+	var found []*Node[T, D]
+	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
+		matches := slices.Collect(v.space.OfType(t))
+		if shape == Interface {
+			matches = v.space.Types.Implementers(v.space, t, r.need.Method)
+		}
+		nearer := found
+		for _, n := range matches {
+			hides := func(o *Node[T, D]) bool { return o.Name == n.Name }
+			if n.Flags&Derived == 0 && r.accepts(v, n) && !slices.ContainsFunc(nearer, hides) {
+				found = append(found, n)
+			}
+		}
+	}
+	found = withoutDefaults(found)
+	Sort(found)
+	return found
+}
+
+func (r *request[T, D]) problem(kind ProblemKind, t T, others []*Node[T, D]) *Problem[T, D] {
+	want := *r.need
+	want.Type = t
+	return &Problem[T, D]{Kind: kind, Node: r.asker, Need: -1, Want: want, Others: others, space: r.space}
+}
+
+func certain[T comparable, D any](n *Node[T, D]) bool     { return n.Flags&Conditional == 0 }
+func conditional[T comparable, D any](n *Node[T, D]) bool { return n.Flags&Conditional != 0 }
+
+// only returns a new slice of the nodes that pass keep.
+func only[T comparable, D any](nodes []*Node[T, D], keep func(*Node[T, D]) bool) []*Node[T, D] {
+	var kept []*Node[T, D]
+	for _, n := range nodes {
+		if keep(n) {
+			kept = append(kept, n)
+		}
+	}
+	return kept
+}

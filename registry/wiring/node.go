@@ -1,0 +1,206 @@
+// Package wiring holds the rules that decide which component satisfies which
+// need. fitscan and the container both call it, so they cannot disagree. It is
+// exported for those two alone: programs have no use for it, and apart from
+// [Need] and [Flags], which generated code names through package gen, it may
+// change.
+//
+// The rules know neither go/types nor reflect. T is the caller's key for a
+// type: equal for identical types, and never the zero T. D is whatever the
+// caller wants to keep with a node.
+package wiring
+
+import "github.com/fitscan/fit/stereotype"
+
+// Flags are the yes-or-no facts about a component.
+type Flags uint32
+
+const (
+	Lazy Flags = 1 << iota
+	Eager
+	Singleton
+	Prototype
+	Aggregate
+	Scoped
+	Preferred
+	Default
+	Export
+	Private
+	Registrar
+	// Inactive is off until configuration turns it on.
+	Inactive
+	// External is supplied by the program: to New, to Scope if it is also
+	// Scoped, or with each request if it is also Prototype.
+	External
+	// Derived exists because something asked for its type: an instance of a
+	// generic factory, an extension's output, or an auto component. It is the
+	// last resort of a request, and is never part of a collection.
+	Derived
+	// Named has an explicit name rather than its Go one.
+	Named
+	// Conditional may be absent at run time. Only fitscan sets it.
+	Conditional
+	// Ready was made elsewhere, and is never injected or destroyed.
+	Ready
+	// Blocks has a constructor, setter or hook that may take time.
+	Blocks
+	// Bound is a struct that consists of configuration.
+	Bound
+	// NoClose opts out of being closed as an io.Closer.
+	NoClose
+	// Proxy is the generated stand-in for a service.
+	Proxy
+
+	lifetimes = Singleton | Prototype | Aggregate | Scoped
+	timings   = Lazy | Eager
+)
+
+// Inherit fills in the lifetime and the timing that f leaves open.
+func (f Flags) Inherit(defaults Flags) Flags {
+	if f&(Ready|External|Registrar|Proxy) != 0 {
+		return f
+	}
+	if f&(lifetimes|timings) == 0 {
+		f |= defaults & lifetimes
+	}
+	if f&timings == 0 {
+		f |= defaults & timings
+	}
+	return f
+}
+
+// Shared reports whether f describes a singleton.
+func (f Flags) Shared() bool { return f&(Prototype|Aggregate|Scoped) == 0 }
+
+// Stereotype returns the lifetime that f selects.
+func (f Flags) Stereotype() stereotype.Stereotype {
+	switch {
+	case f&Prototype != 0:
+		return stereotype.Prototype
+	case f&Aggregate != 0:
+		return stereotype.Aggregate
+	case f&Scoped != 0:
+		return stereotype.Scoped
+	}
+	return stereotype.Singleton
+}
+
+// NeedFlags are the yes-or-no facts about a [Need].
+type NeedFlags uint8
+
+const (
+	Optional NeedFlags = 1 << iota
+	AnyTag             // tag=*
+	Field              // set on a field, after the constructor
+	Setter             // passed to a setter, after the constructor
+)
+
+// A Need is one request for a dependency.
+type Need[T comparable] struct {
+	// Type is the type as written, such as []registry.Ref[X]. It is zero for a
+	// depends directive, which has only a Name.
+	Type T
+	Name string
+	Tag  T
+	// Method is the name of any one method of the interface that Type is or
+	// wraps. It only narrows the search for implementers, and may be empty.
+	Method string
+	Flags  NeedFlags
+}
+
+// Traits are the rarer facts about a component.
+type Traits[T comparable] struct {
+	Aliases []string
+	Tags    []T
+	Order   int
+	// Parents are the types of a parent directive; X also stands for *X.
+	Parents []T
+	// Class is the class= of a registrar; X also stands for *X.
+	Class T
+	// Intercepts is X for a lifecycle.GraphInterceptor[X].
+	Intercepts T
+}
+
+// A Node is a component in a [Space]. The caller fills in the fields up to
+// Data, and the graph fills in the rest.
+type Node[T comparable, D any] struct {
+	// Name is explicit, or else "package.Identifier".
+	Name string
+	// Package is the import path that tells equal default names apart.
+	Package string
+	Pos     string
+	Type    T
+	Flags   Flags
+	Traits  *Traits[T] // may be nil
+	Needs   []Need[T]
+	Data    D
+
+	Space *Space[T, D]
+	// Inner is the child container that a registrar owns.
+	Inner *Space[T, D]
+	// Links holds the answer to each of Needs.
+	Links []Link[T, D]
+	// Edges lists every node that Links reach, then the graph interceptors.
+	Edges []Edge[T, D]
+	// Cycle is set for singletons that are built together because they reach
+	// each other through fields or setters. It lists them in creation order.
+	Cycle *[]*Node[T, D]
+	// ID is the node's index in [Graph.Nodes].
+	ID int32
+
+	sameType *Node[T, D] // the next node of this type in the space
+}
+
+// Aliases returns n's other names.
+func (n *Node[T, D]) Aliases() []string {
+	if n.Traits == nil {
+		return nil
+	}
+	return n.Traits.Aliases
+}
+
+// Tags returns the types that qualify n.
+func (n *Node[T, D]) Tags() []T {
+	if n.Traits == nil {
+		return nil
+	}
+	return n.Traits.Tags
+}
+
+// Order returns n's place in collections and chains.
+func (n *Node[T, D]) Order() int {
+	if n.Traits == nil {
+		return 0
+	}
+	return n.Traits.Order
+}
+
+// A Shape is what the rules need to know about a type.
+type Shape uint8
+
+const (
+	Plain     Shape = iota
+	Interface       // a method set that other types may implement
+	Slice           // []X
+	Map             // map[string]X
+	Provider        // registry.Provider[X]
+	Ref             // registry.Ref[X]
+	Builtin         // comes from the container: *registry.Container, lifecycle.Teardown, context.Context
+	// Undecided is no type's shape. It marks a [Group] of conditional
+	// candidates, among which the container will choose.
+	Undecided
+)
+
+// Types answers the rules' questions about types.
+type Types[T comparable, D any] interface {
+	// Shape classifies t, and gives X for a Slice, Map, Provider or Ref.
+	Shape(t T) (shape Shape, x T)
+	// Implementers lists the nodes of s whose type implements iface, in the
+	// order of s.Nodes. method is [Need.Method]. The result is not modified.
+	Implementers(s *Space[T, D], iface T, method string) []*Node[T, D]
+	// Fits reports whether have is want, or implements it.
+	Fits(have, want T) bool
+	// Flip returns *t, or what t points to if it is a pointer.
+	Flip(t T) T
+	// Describe spells t for a message, qualified by package name.
+	Describe(t T) string
+}

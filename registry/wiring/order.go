@@ -1,0 +1,126 @@
+package wiring
+
+import "slices"
+
+// order fills in g.Order and the nodes' cycles, and reports the cycles that
+// cannot close.
+func (g *Graph[T, D]) order() {
+	g.Order = make([]*Node[T, D], 0, len(g.Nodes))
+	g.components(g.Nodes, Edge[T, D].Strong, func(members []*Node[T, D]) {
+		if len(members) > 1 {
+			members = g.closeCycle(slices.Clone(members))
+		}
+		g.Order = append(g.Order, members...)
+	})
+
+	// Without a singleton to end it, a cycle through a Provider can make
+	// instances for ever.
+	transient := only(g.Nodes, func(n *Node[T, D]) bool { return !n.Flags.Shared() })
+	if len(transient) < 2 {
+		return
+	}
+	follow := func(e Edge[T, D]) bool { return e.Kind&Uncertain == 0 && !e.To.Flags.Shared() }
+	g.components(transient, follow, func(members []*Node[T, D]) {
+		reported := func(n *Node[T, D]) bool { return n.Cycle != nil }
+		if len(members) > 1 && !slices.ContainsFunc(members, reported) {
+			g.reportCycle(members[0], members, follow)
+		}
+	})
+}
+
+// closeCycle orders nodes that all reach each other so that constructors can
+// run, or reports why they cannot.
+func (g *Graph[T, D]) closeCycle(members []*Node[T, D]) []*Node[T, D] {
+	for _, n := range members {
+		n.Cycle = &members
+	}
+	hard := func(e Edge[T, D]) bool { return e.hard() && e.To.Cycle == &members }
+	sound := true
+	ordered := make([]*Node[T, D], 0, len(members))
+	g.components(members, hard, func(inner []*Node[T, D]) {
+		if len(inner) > 1 {
+			sound = false
+			g.reportCycle(inner[0], inner, hard)
+		}
+		ordered = append(ordered, inner...)
+	})
+	members = ordered
+	if i := slices.IndexFunc(members, func(n *Node[T, D]) bool { return !n.Flags.Shared() }); i >= 0 && sound {
+		g.reportCycle(members[i], members, Edge[T, D].Strong)
+	}
+	return members
+}
+
+// reportCycle reports the shortest way from start back to itself.
+func (g *Graph[T, D]) reportCycle(start *Node[T, D], members []*Node[T, D], follow func(Edge[T, D]) bool) {
+	reachedBy := map[*Node[T, D]]Hop[T, D]{}
+	for queue := []*Node[T, D]{start}; reachedBy[start].From == nil; queue = queue[1:] {
+		for _, e := range queue[0].Edges {
+			if follow(e) && reachedBy[e.To].From == nil {
+				reachedBy[e.To] = Hop[T, D]{queue[0], e}
+				queue = append(queue, e.To)
+			}
+		}
+	}
+	hops := []Hop[T, D]{reachedBy[start]}
+	for hops[len(hops)-1].From != start {
+		hops = append(hops, reachedBy[hops[len(hops)-1].From])
+	}
+	slices.Reverse(hops)
+	g.report(&Problem[T, D]{Kind: Cycle, Node: start, Need: int(hops[0].Edge.Need), Hops: hops,
+		Others: slices.Clone(members), space: start.Space})
+}
+
+// components calls emit with each strongly connected component that roots
+// reach, dependencies first. It is Tarjan's algorithm with an explicit stack,
+// since chains can be long. emit must not keep its argument.
+func (g *Graph[T, D]) components(roots []*Node[T, D], follow func(Edge[T, D]) bool, emit func([]*Node[T, D])) {
+	const emitted = 1<<31 - 1
+	type frame struct {
+		node      *Node[T, D]
+		edge, low int32
+	}
+	var (
+		place  = make([]int32, len(g.Nodes)) // 1 + index in open; 0 if unseen
+		open   []*Node[T, D]
+		frames []frame
+	)
+	enter := func(n *Node[T, D]) {
+		open = append(open, n)
+		place[n.ID] = int32(len(open))
+		frames = append(frames, frame{node: n, low: place[n.ID]})
+	}
+	for _, root := range roots {
+		if place[root.ID] == 0 {
+			enter(root)
+		}
+		for len(frames) > 0 {
+			f := &frames[len(frames)-1]
+			if int(f.edge) < len(f.node.Edges) {
+				e := f.node.Edges[f.edge]
+				f.edge++
+				switch {
+				case !g.Holds(e.To) || place[e.To.ID] == emitted || !follow(e):
+				case place[e.To.ID] == 0:
+					enter(e.To)
+				default:
+					f.low = min(f.low, place[e.To.ID])
+				}
+				continue
+			}
+			low, own := f.low, place[f.node.ID]
+			frames = frames[:len(frames)-1]
+			if low < own {
+				caller := &frames[len(frames)-1]
+				caller.low = min(caller.low, low)
+				continue
+			}
+			members := open[own-1:]
+			for _, n := range members {
+				place[n.ID] = emitted
+			}
+			emit(members)
+			open = open[:own-1]
+		}
+	}
+}
