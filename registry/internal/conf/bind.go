@@ -1,0 +1,257 @@
+package conf
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/registry/wiring/setting"
+)
+
+// A Spec says what to bind.
+type Spec struct {
+	Component string   // for messages
+	Path      []string // of a config field: its block and its key; nil if Template is set
+	Template  string   // of a value; a lone placeholder may bind a list, a map or a struct
+	Type      reflect.Type
+	Required  bool
+	Secret    bool
+	Nested    []Nested
+}
+
+// Nested holds the directives on a field of a nested struct.
+type Nested struct {
+	Field    string // the Go path, "DB.Password", through pointers, slices and maps
+	Key      string
+	Required bool
+	Secret   bool
+}
+
+// An Error is a value that cannot be bound. It never holds a secret.
+type Error struct {
+	Origin    string // empty if no source sets the key
+	Key       string
+	Component string
+	Cause     string
+}
+
+func (e *Error) Error() string {
+	text := e.Key
+	if e.Component != "" {
+		text += " (for " + e.Component + ")"
+	}
+	if e.Origin != "" {
+		text = e.Origin + ": " + text
+	}
+	return text + ": " + e.Cause
+}
+
+// defaultOrigin is the origin of what a directive itself says.
+const defaultOrigin = "default"
+
+// Bind checks all that s asks for, so that applying the result cannot fail.
+func (t *Tree) Bind(s Spec) (*Bound, []error) {
+	b := newBinder(t.WithSecrets([]Spec{s}).orEmpty(), s)
+	root := b.run()
+	if len(b.errs) > 0 {
+		return nil, b.errs
+	}
+	return &Bound{root: root, entries: b.entries, warnings: b.warnings}, nil
+}
+
+// A binder walks a type and the configuration side by side.
+type binder struct {
+	expander
+	spec     Spec
+	errs     []error
+	entries  []Entry
+	warnings []Warning
+}
+
+// A place is where in that walk a value belongs.
+type place struct {
+	key      string // the full key
+	field    string // the Go path, as in Nested
+	via      string // the origin of the placeholder that led here
+	required bool
+	secret   bool
+	depth    int
+}
+
+func (p place) below(key string) place {
+	return place{key: key, field: p.field, via: p.via, secret: p.secret, depth: p.depth + 1}
+}
+
+func newBinder(t *Tree, s Spec) *binder { return &binder{expander: expander{tree: t}, spec: s} }
+
+func (b *binder) run() *value {
+	p := place{required: b.spec.Required, secret: b.spec.Secret}
+	if b.spec.Path != nil || b.spec.Template == "" && b.spec.Type.Kind() == reflect.Struct {
+		p.key = b.tree.Key(b.spec.Path...)
+		return b.bind(b.tree.root.at(b.spec.Path...), b.spec.Type, p)
+	}
+	p.key = b.templateKey()
+	return b.bind(cursor{unkeyed(NewText(b.spec.Template, defaultOrigin), 0)}, b.spec.Type, p)
+}
+
+// templateKey names a template by the keys in it; its text may be secret.
+func (b *binder) templateKey() string {
+	t, _ := setting.Parse(b.spec.Template) // bind reports the error
+	var keys []string
+	for _, hole := range t.Placeholders() {
+		if key, ok := hole.Key.Literal(); ok && !slices.Contains(keys, b.tree.wideKey(key)) {
+			keys = append(keys, b.tree.wideKey(key))
+		}
+	}
+	if len(keys) == 0 {
+		return "value"
+	}
+	return strings.Join(keys, ", ")
+}
+
+func (b *binder) fail(p place, origin, format string, args ...any) *value {
+	if origin == defaultOrigin && p.via == "" {
+		origin = ""
+	}
+	if b.lookups <= maxLookups && b.size <= maxExpanded || len(b.errs) == 0 {
+		b.errs = append(b.errs, &Error{Origin: p.origin(origin), Key: p.key, Component: b.spec.Component, Cause: fmt.Sprintf(format, args...)})
+	}
+	return nil
+}
+
+// origin adds to a value's origin the placeholder that led to it.
+func (p place) origin(origin string) string {
+	if p.via == "" || p.via == origin {
+		return origin
+	}
+	return origin + " (via " + p.via + ")"
+}
+
+func (b *binder) missing(p place, what string) *value {
+	name := strings.ToUpper(strings.NewReplacer(".", "_", "-", "_", "[", "_", "]", "").Replace(p.key))
+	return b.fail(p, "", "%s; set it in a configuration file, with --%s=..., or in the variable %s", what, p.key, name)
+}
+
+// bind gives what c sets of a t, or nil if it sets nothing or is at fault.
+func (b *binder) bind(c cursor, t reflect.Type, p place) *value {
+	if b.lookups++; b.lookups > maxLookups {
+		return b.fail(p, c.origin(), "%v", errTooLarge)
+	}
+	if p.depth > 2*MaxDepth {
+		return b.fail(p, c.origin(), "values nest more than %d deep", MaxDepth)
+	}
+	optional := t.Kind() == reflect.Pointer
+	t = deref(t)
+	shape := shapeOf(t)
+	if shape == structShape || shape == mapShape {
+		c = c.without(func(m match) bool { return m.style == Ambient && m.whole() })
+	}
+	for _, m := range c {
+		if p.secret && b.marks != nil && (m.whole() || shape != scalarShape) {
+			mark(b.marks, m.node)
+		}
+	}
+	n := c.value()
+	if n != nil && n.Kind == Scalar {
+		if v, ok := b.follow(c, t, p); ok {
+			return v
+		}
+	}
+	before := len(b.errs)
+	var v *value
+	switch {
+	case len(c) == 0 && (shape != structShape || optional || p.required):
+	case shape == structShape:
+		v = b.structure(c, t, p, optional)
+	case shape == mapShape:
+		v = b.mapping(c, t, p)
+	case shape == listShape:
+		v = b.list(c, t, p)
+	case shape == anyShape:
+		v = b.untyped(c, p)
+	case n == nil:
+	case shape == scalarShape:
+		v = b.scalar(n, t, p)
+	default:
+		return b.fail(p, c.origin(), "type %s cannot be configured; give it an UnmarshalText method", t)
+	}
+	if v == nil && p.required && len(b.errs) == before {
+		return b.missing(p, "required, but not set")
+	}
+	return v
+}
+
+// follow binds what a lone placeholder at c refers to, which may be a block or
+// a list. It reports false if c holds anything else.
+func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
+	n := c.value()
+	if !strings.HasPrefix(n.Text, "${") {
+		return nil, false
+	}
+	template, _ := setting.Parse(n.Text) // expanding it reports the error
+	hole, ok := template.Lone()
+	if !ok {
+		return nil, false
+	}
+	b.secret = p.secret
+	if err := b.enter(p.key, n); err != nil {
+		return b.fail(p, n.Origin, "%v", err), true
+	}
+	defer b.leave()
+	key, err := hole.Key.Expand(b.lookup)
+	if err != nil {
+		return b.fail(p, n.Origin, "%v", b.safe(err)), true
+	}
+	key, p.secret = strings.TrimSpace(key), b.secret
+	shape, directive := shapeOf(t), n.Origin == defaultOrigin
+	target := b.tree.wide.at(key)
+	if shape == structShape || shape == mapShape {
+		target = target.without(func(m match) bool { return m.style == Ambient && m.whole() })
+	}
+	if _, literal := hole.Key.Literal(); directive && (literal || !p.secret) && (len(target) > 0 || len(b.chain) == 1) {
+		p.key = b.tree.wideKey(key)
+	}
+	if target.value() != nil || len(target) > 0 && shape != scalarShape {
+		q, before := p, len(b.errs)
+		q.required = false
+		if !directive && q.via == "" {
+			q.via = n.Origin
+		}
+		// Keys set below the placeholder's own key still override what it gives.
+		if v := b.bind(stack(target, c.without(match.whole)), t, q); v != nil || len(b.errs) > before {
+			return v, true
+		}
+	}
+	switch {
+	case hole.HasDefault:
+		return b.bind(append(c.without(match.whole), unkeyed(NewText(hole.Default.String(), n.Origin), 0)), t, p), true
+	case directive:
+		return b.missing(p, "not set, and the placeholder has no default"), true
+	}
+	return b.fail(p, n.Origin, "%v", b.safe(&setting.MissingError{Key: key})), true
+}
+
+// text expands n. It gives p as secret if a secret went into the text, and the
+// origins of all that did.
+func (b *binder) text(n *Node, p *place) (text, origin string, ok bool) {
+	b.secret, b.origins = p.secret, nil
+	text, err := b.node(p.key, n)
+	p.secret, origin = b.secret, n.Origin
+	if from := strings.Join(b.origins, ", "); from != "" && origin == defaultOrigin {
+		origin = from
+	} else if from != "" && from != origin {
+		origin += " (with " + from + ")"
+	}
+	if err != nil {
+		b.fail(*p, origin, "%v", b.safe(err))
+	}
+	return text, origin, err == nil
+}
+
+func (b *binder) record(p place, text, origin string) {
+	if p.secret {
+		text = Mask
+	}
+	b.entries = append(b.entries, Entry{Key: p.key, Value: text, Origin: p.origin(origin), Secret: p.secret})
+}

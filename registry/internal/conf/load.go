@@ -1,0 +1,172 @@
+package conf
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/fitscan/fit/registry/wiring/setting"
+)
+
+// Limits on what a source may hold.
+const (
+	MaxFileSize = 16 << 20  // bytes in a file
+	MaxDepth    = 200       // blocks and lists inside one another, or segments in a key
+	MaxNodes    = 1_000_000 // values in a source, with aliases expanded
+)
+
+// A Source gives layers of configuration. Package config has all of them.
+type Source interface {
+	// Layers reads the source afresh and gives its layers, the weakest first.
+	Layers(*Loader) ([]Layer, error)
+}
+
+// A PropSource is a source whose keys TDSL's prop() can read.
+type PropSource interface {
+	Source
+	Props() map[string]string
+}
+
+// A Layer is a map of keys or, if Profiled is set, a place for the layers that
+// depend on the profiles which all other layers select.
+type Layer struct {
+	Root     *Node
+	Profiled func(profiles []string) ([]Layer, error)
+}
+
+// A Loader is what the sources of one [Load] share.
+type Loader struct {
+	props map[string]string
+	files map[string]string
+}
+
+// Load reads and merges sources, the later winning. It joins all their errors.
+func Load(sources []Source) (*Tree, error) {
+	t, _, err := LoadFiles(sources)
+	return t, err
+}
+
+// LoadFiles is [Load], but also lists the files that it tried when it fails, so
+// that a watcher can wait for them to be mended.
+func LoadFiles(sources []Source) (*Tree, []FileState, error) {
+	if len(sources) == 0 {
+		return nil, nil, nil
+	}
+	l := &Loader{props: map[string]string{}, files: map[string]string{}}
+	for _, s := range sources {
+		if p, ok := s.(PropSource); ok {
+			maps.Copy(l.props, p.Props())
+		}
+	}
+	var layers []Layer
+	var errs []error
+	for i, s := range sources {
+		if s == nil {
+			errs = append(errs, fmt.Errorf("configuration source %d is nil", i+1))
+			continue
+		}
+		more, err := s.Layers(l)
+		layers, errs = append(layers, more...), append(errs, err)
+	}
+	profiles, err := newTree(layers).profiles()
+	errs = append(errs, err)
+	var all []Layer
+	for _, layer := range layers {
+		if layer.Profiled == nil {
+			all = append(all, layer)
+			continue
+		}
+		more, err := layer.Profiled(profiles)
+		all, errs = append(all, more...), append(errs, err)
+	}
+	t := newTree(all)
+	for _, path := range slices.Sorted(maps.Keys(l.files)) {
+		t.files = append(t.files, FileState{Path: path, Hash: l.files[path]})
+	}
+	if now, _ := t.profiles(); err == nil && !slices.Equal(now, profiles) {
+		errs = append(errs, fmt.Errorf("%s: a profile's file cannot change the profile; set it in another source", t.profileKey().origin()))
+	}
+	if err := errors.Join(errs...); err != nil {
+		return nil, t.files, err
+	}
+	return t, t.files, nil
+}
+
+// Prop gives the value of a command-line key.
+func (l *Loader) Prop(key string) (string, bool) {
+	value, ok := l.props[setting.Fold(strings.TrimLeft(key, "-"))]
+	return value, ok
+}
+
+// ReadFile reads a file and notes its state for [Tree.Files].
+func (l *Loader) ReadFile(path string) ([]byte, error) {
+	data, hash, err := readFile(path)
+	l.files[path] = hash
+	return data, err
+}
+
+// The hashes of files that have no content to hash.
+const (
+	Absent     = "absent"
+	Unreadable = "unreadable"
+)
+
+// A FileState is a path that was read or looked for.
+type FileState struct {
+	Path string
+	Hash string // of the content, or Absent or Unreadable
+}
+
+// StateOf gives the state that a [Load] would now note for path.
+func StateOf(path string) FileState {
+	_, hash, _ := readFile(path)
+	return FileState{Path: path, Hash: hash}
+}
+
+func readFile(path string) (data []byte, hash string, err error) {
+	f, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return nil, Absent, fs.ErrNotExist
+	}
+	if err != nil {
+		return nil, Unreadable, err
+	}
+	defer f.Close()
+	if data, err = ReadAll(f); err != nil {
+		return nil, Unreadable, err
+	}
+	sum := sha256.Sum256(data)
+	return data, hex.EncodeToString(sum[:]), nil
+}
+
+// ReadAll reads r, but no further than [MaxFileSize].
+func ReadAll(r io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, MaxFileSize+1))
+	if len(data) > MaxFileSize {
+		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", MaxFileSize>>20)
+	}
+	return data, err
+}
+
+// Files lists every path that was read or looked for, sorted.
+func (t *Tree) Files() []FileState { return slices.Clone(t.orEmpty().files) }
+
+// Vanished lists the files that previous read and that t looked for in vain.
+// A file that t had no use for, as after a change of profile, is not listed.
+func (t *Tree) Vanished(previous *Tree) []string {
+	var gone []string
+	for _, f := range previous.orEmpty().files {
+		if f.Hash != Absent && slices.Contains(t.orEmpty().files, FileState{Path: f.Path, Hash: Absent}) {
+			gone = append(gone, f.Path)
+		}
+	}
+	return gone
+}

@@ -1,0 +1,110 @@
+package conf
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// A member is a struct field that can be configured.
+type member struct {
+	Nested
+	index []int
+	typ   reflect.Type
+}
+
+// members lists the fields of t, which is at the Go path field. Those of an
+// embedded struct count as t's own, unless it is given a key.
+func (b *binder) members(t reflect.Type, field string, outer ...reflect.Type) []member {
+	var own, promoted []member
+	for i := range t.NumField() {
+		f := t.Field(i)
+		m := member{Nested: Nested{Field: join(field, f.Name)}, index: []int{i}, typ: f.Type}
+		if at := slices.IndexFunc(b.spec.Nested, func(n Nested) bool { return n.Field == m.Field }); at >= 0 {
+			m.Nested = b.spec.Nested[at]
+		}
+		for _, tag := range []string{"yaml", "json"} {
+			if m.Key == "" {
+				m.Key, _, _ = strings.Cut(f.Tag.Get(tag), ",")
+			}
+		}
+		inner := deref(f.Type)
+		inline := f.Anonymous || strings.HasSuffix(f.Tag.Get("yaml"), ",inline")
+		switch {
+		case m.Key == "-":
+		case inline && m.Key == "" && shapeOf(inner) == structShape:
+			if inner == t || slices.Contains(outer, inner) || !f.IsExported() && (inner != f.Type || !f.Anonymous) {
+				continue
+			}
+			for _, sub := range b.members(inner, m.Field, append(outer, t)...) {
+				sub.index = append([]int{i}, sub.index...)
+				sub.Secret = sub.Secret || m.Secret
+				promoted = append(promoted, sub)
+			}
+		case f.IsExported():
+			if m.Key == "" {
+				m.Key = keyOf(f.Name)
+			}
+			own = append(own, m)
+		}
+	}
+	promoted = slices.DeleteFunc(promoted, func(p member) bool {
+		return slices.ContainsFunc(own, func(m member) bool { return m.Key == p.Key })
+	})
+	return append(own, promoted...)
+}
+
+func deref(t reflect.Type) reflect.Type {
+	for i := 0; t.Kind() == reflect.Pointer && i < MaxDepth; i++ {
+		t = t.Elem()
+	}
+	return t
+}
+
+// keyOf spells a field's name as a key: ReadTimeout as readTimeout, DBName as dbName.
+func keyOf(name string) string {
+	runes := []rune(name)
+	for i, r := range runes {
+		if !unicode.IsUpper(r) || i > 0 && i+1 < len(runes) && unicode.IsLower(runes[i+1]) {
+			break
+		}
+		runes[i] = unicode.ToLower(r)
+	}
+	return string(runes)
+}
+
+// structure binds a struct. An optional one, behind a pointer, has required
+// fields only once something in it is set.
+func (b *binder) structure(c cursor, t reflect.Type, p place, optional bool) *value {
+	n := c.value()
+	if n != nil && n.Kind != Map {
+		if n.Kind == List || n.Text != "" {
+			return b.fail(p, n.Origin, "a value is given, but %s takes a block of keys", t)
+		}
+		n = nil
+	}
+	members := b.members(t, p.field)
+	var known []string
+	set := n != nil
+	for _, m := range members {
+		known = append(known, m.Key)
+		set = set || len(c.at(m.Key)) > 0
+	}
+	b.warnings = append(b.warnings, c.unknown(p.key, known)...)
+	if optional && !set {
+		return nil
+	}
+	v := &value{shape: structShape, typ: t}
+	for _, m := range members {
+		q := p.below(join(p.key, m.Key))
+		q.field, q.required, q.secret = m.Field, m.Required, q.secret || m.Secret
+		if sub := b.bind(c.at(m.Key), m.typ, q); sub != nil {
+			v.parts = append(v.parts, part{index: m.index, value: sub})
+		}
+	}
+	if n == nil && len(v.parts) == 0 {
+		return nil
+	}
+	return v
+}
