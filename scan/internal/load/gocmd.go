@@ -1,0 +1,101 @@
+package load
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// goEnv is the part of `go env` that the loader reads.
+type goEnv struct {
+	GOROOT, GOVERSION, GOMOD, GOWORK, GOMODCACHE, GOFLAGS string
+
+	output string
+}
+
+// envNames are the settings that can change which files and packages a build has.
+var envNames = strings.Fields("GOROOT GOVERSION GOMOD GOWORK GOMODCACHE GOFLAGS GOOS GOARCH CGO_ENABLED GOEXPERIMENT " +
+	"GO111MODULE GOFIPS140 GO386 GOAMD64 GOARM GOARM64 GOMIPS GOMIPS64 GOPPC64 GORISCV64 GOWASM")
+
+// goEnv runs `go env`. Its answer is never taken from an earlier run: nothing
+// else tells reliably which toolchain a version manager or go.mod selects.
+func (d *Disk) goEnv(ctx context.Context, dir string, extra []string) (goEnv, error) {
+	return once(d, d.envs, fmt.Sprintf("%q %q", dir, extra), func() (goEnv, error) {
+		out, err := runGo(ctx, dir, extra, append([]string{"env", "-json"}, envNames...)...)
+		if err != nil {
+			return goEnv{}, err
+		}
+		env := goEnv{output: out}
+		if err := json.Unmarshal([]byte(out), &env); err != nil {
+			return goEnv{}, fmt.Errorf("cannot read the output of go env: %w", err)
+		}
+		env.GOVERSION, _, _ = strings.Cut(env.GOVERSION, " ")
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.inputs.Envs = append(d.inputs.Envs, Environment{dir, extra, out})
+		for _, tree := range []string{filepath.Join(env.GOROOT, "src"), env.GOMODCACHE} {
+			if !within(tree, dir) {
+				d.fixed = append(d.fixed, tree)
+			}
+		}
+		return env, nil
+	})
+}
+
+func environ(dir string, extra []string) []string {
+	return slices.Concat(os.Environ(), []string{"PWD=" + dir}, extra)
+}
+
+func runGo(ctx context.Context, dir string, extra []string, args ...string) (string, error) {
+	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd.Dir, cmd.Env = dir, environ(dir, extra)
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	switch {
+	case err == nil:
+		return string(out), nil
+	case ctx.Err() != nil:
+		return "", ctx.Err()
+	case errors.Is(err, exec.ErrNotFound):
+		return "", errors.New("the go command is not on the PATH; install Go or add its bin folder")
+	case stderr.Len() > 0:
+		return "", errors.New(strings.TrimSpace(stderr.String()))
+	}
+	return "", fmt.Errorf("go %s: %w", args[0], err)
+}
+
+// contextFormat makes `go list` print the system, the architecture and all tags.
+const contextFormat = `{{with context}}{{.GOOS}} {{.GOARCH}} {{.Compiler}} {{if .CgoEnabled}}cgo{{end}} ` +
+	`{{join .BuildTags " "}} {{join .ToolTags " "}} {{join .ReleaseTags " "}}{{end}}`
+
+// askBuild asks the go command for the build configuration. It also has it
+// check go.mod, go.work and vendor, whose faults come back in its own words.
+func (w *world) askBuild() (build, error) {
+	key := w.key + " context"
+	out, ok := w.disk.recall(key)
+	if !ok {
+		var err error
+		args := slices.Concat([]string{"list", "-e", "-find", "-f", contextFormat}, w.flags, []string{"unsafe"})
+		if out, err = runGo(w.ctx, w.dir, w.extra, args...); err != nil {
+			return build{}, err
+		}
+	}
+	words := strings.Fields(out)
+	if len(words) < 3 {
+		return build{}, fmt.Errorf("cannot read the output of go list: %q", out)
+	}
+	w.disk.memorize(key, out)
+	b := build{goos: words[0], goarch: words[1], tags: map[string]bool{}}
+	for _, tag := range words[2:] {
+		b.tags[tag] = true
+	}
+	return b, nil
+}
