@@ -34,8 +34,9 @@ func (t *Tree) Blocks(path ...string) []Block {
 func (c cursor) blocks() []Block {
 	c = c.without(match.variable)
 	var blocks []Block
+	find := c.finder()
 	for _, name := range c.names(func(match) int { return 1 }) {
-		if below := c.at(name); slices.ContainsFunc(below, match.block) {
+		if below := find(name); slices.ContainsFunc(below, match.block) {
 			blocks = append(blocks, Block{Name: name, Origin: below.origin()})
 		}
 	}
@@ -97,8 +98,9 @@ func (t *Tree) Classes(path ...string) []Block {
 	seen := map[string]bool{}
 	var walk func(c cursor, prefix string)
 	walk = func(c cursor, prefix string) {
+		find := c.finder()
 		for _, b := range c.blocks() {
-			name, below := join(prefix, b.Name), c.at(b.Name)
+			name, below := join(prefix, b.Name), find(b.Name)
 			if seen[setting.Fold(name)] {
 				continue
 			}

@@ -29,8 +29,9 @@ func (b *binder) list(c cursor, t reflect.Type, p place) *value {
 		c = c.replace(n, base)
 	}
 	v := &value{shape: listShape, typ: t}
+	find := c.finder()
 	for i := 0; ; i++ {
-		item := c.step(strconv.Itoa(i))
+		item := find(strconv.Itoa(i))
 		if len(item) == 0 && (base == nil || i >= len(base.Items)) {
 			break
 		}
@@ -165,8 +166,9 @@ func (b *binder) mapEntries(c cursor, elem reflect.Type, p place) []mapEntry {
 	var entries []mapEntry
 	var add func(c cursor, prefix string)
 	add = func(c cursor, prefix string) {
+		find := c.finder()
 		for _, name := range c.names(cut) {
-			at := c.at(name)
+			at := find(name)
 			// Dots nest, so a: {b: 1} is the key a.b of a map of scalars.
 			if n := at.value(); n != nil && n.Kind == Map && len(n.fields) > 0 && shapeOf(elem) == scalarShape {
 				add(at, join(prefix, name))

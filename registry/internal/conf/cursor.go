@@ -60,6 +60,29 @@ func (c cursor) at(path ...string) cursor {
 	return c
 }
 
+// finder gives c.at for a caller that asks for every key under c. It spares
+// each call a pass over all the dotted keys of a flat file.
+func (c cursor) finder() func(key string) cursor {
+	var always []int
+	byNext := map[string][]int{}
+	for i, m := range c {
+		if m.whole() || m.variable() {
+			always = append(always, i)
+		} else {
+			byNext[m.folded[m.used]] = append(byNext[m.folded[m.used]], i)
+		}
+	}
+	return func(key string) cursor {
+		picks := slices.Concat(always, byNext[setting.Fold(segments(key)[0])])
+		slices.Sort(picks)
+		few := make(cursor, len(picks))
+		for i, pick := range picks {
+			few[i] = c[pick]
+		}
+		return few.at(key)
+	}
+}
+
 // step moves down by one folded segment.
 func (c cursor) step(segment string) cursor {
 	var next cursor
@@ -68,8 +91,10 @@ func (c cursor) step(segment string) cursor {
 		case !m.whole():
 			next = next.advance(m, segment)
 		case m.node.Kind == Map:
-			for _, f := range m.node.index[segment] {
-				next = next.advance(match{field: f, layer: m.layer}, segment)
+			for _, fields := range m.node.index[segment] {
+				for _, f := range fields {
+					next = next.advance(match{field: f, layer: m.layer}, segment)
+				}
 			}
 		case m.node.Kind == List && !notIndex(segment):
 			if i, err := strconv.Atoi(segment); err == nil && i < len(m.node.Items) {

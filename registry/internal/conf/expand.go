@@ -12,7 +12,7 @@ import (
 // Limits on the work for one binding, which a few lines can make exponential.
 const (
 	maxLookups  = MaxNodes
-	maxExpanded = 4 * MaxFileSize
+	maxExpanded = 8 * MaxFileSize
 )
 
 var errTooLarge = errors.New("placeholders expand to too much; refer to fewer or smaller values")

@@ -18,7 +18,7 @@ import (
 
 // Limits on what a source may hold.
 const (
-	MaxFileSize = 16 << 20  // bytes in a file
+	MaxFileSize = 8 << 20   // bytes in a file
 	MaxDepth    = 200       // blocks and lists inside one another, or segments in a key
 	MaxNodes    = 1_000_000 // values in a source, with aliases expanded
 )
@@ -164,7 +164,9 @@ func (t *Tree) Files() []FileState { return slices.Clone(t.orEmpty().files) }
 func (t *Tree) Vanished(previous *Tree) []string {
 	var gone []string
 	for _, f := range previous.orEmpty().files {
-		if f.Hash != Absent && slices.Contains(t.orEmpty().files, FileState{Path: f.Path, Hash: Absent}) {
+		// A file found under other letter case is looked for under the usual one once it is gone.
+		missed := func(now FileState) bool { return now.Hash == Absent && strings.EqualFold(now.Path, f.Path) }
+		if f.Hash != Absent && slices.ContainsFunc(t.orEmpty().files, missed) {
 			gone = append(gone, f.Path)
 		}
 	}

@@ -26,7 +26,7 @@ type Node struct {
 	Value  any     // a scalar's Go value, if the source knows one and it is immutable
 	Items  []*Node // of a list
 	fields []*field
-	index  map[string][]*field // by folded first segment; fewer segments first
+	index  map[string][][]*field // by folded first segment, then by dots: the literal key is strongest
 }
 
 // A Style says how a key is cut into segments.
@@ -72,21 +72,24 @@ func (n *Node) Add(key string, style Style, value *Node) {
 	}
 	n.fields = append(n.fields, f)
 	if n.index == nil {
-		n.index = map[string][]*field{}
+		n.index = map[string][][]*field{}
 	}
-	first := ""
-	for _, s := range f.folded {
-		first += s
-		same := n.index[first]
-		at := len(same)
-		for style < Variable && at > 0 && len(same[at-1].folded) > len(f.folded) {
-			at--
-		}
-		n.index[first] = slices.Insert(same, at, f)
-		if style < Variable {
-			break
-		}
+	if style < Variable {
+		n.file(f, f.folded[0], len(f.folded)-1)
+		return
 	}
+	for i := range min(len(f.folded), MaxDepth) {
+		n.file(f, strings.Join(f.folded[:i+1], ""), 0)
+	}
+}
+
+func (n *Node) file(f *field, first string, dots int) {
+	byDots := n.index[first]
+	for len(byDots) <= dots {
+		byDots = append(byDots, nil)
+	}
+	byDots[dots] = append(byDots[dots], f)
+	n.index[first] = byDots
 }
 
 // segments cuts "servers[0].host" into servers, 0 and host.

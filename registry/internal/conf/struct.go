@@ -108,3 +108,18 @@ func (b *binder) structure(c cursor, t reflect.Type, p place, optional bool) *va
 	}
 	return v
 }
+
+// A Field is a struct field and the key that sets it.
+type Field struct {
+	Key   string
+	Index []int
+}
+
+// Fields lists the fields of a struct type that can be configured.
+func Fields(t reflect.Type) []Field {
+	var fields []Field
+	for _, m := range new(binder).members(t, "") {
+		fields = append(fields, Field{m.Key, m.index})
+	}
+	return fields
+}

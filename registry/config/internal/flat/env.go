@@ -1,0 +1,88 @@
+package flat
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/fitscan/fit/registry/config/internal/syntax"
+	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/wiring/setting"
+)
+
+// Env parses a .env file: lines of NAME=value, with an optional export in front.
+// A value in single quotes is taken as it is. One in double quotes has escapes.
+// Either may span lines.
+func Env(f *syntax.File, text string) (*conf.Node, error) {
+	block := f.NewBlock(1, conf.Variable)
+	for number := 1; text != ""; number++ {
+		line, rest, _ := strings.Cut(text, "\n")
+		if trimmed := trimLeft(line); trimmed == "" || trimmed[0] == '#' {
+			text = rest
+			continue
+		}
+		name, value, ok := strings.Cut(line, "=")
+		words := strings.Fields(name)
+		if len(words) == 2 && strings.EqualFold(words[0], "export") {
+			words = words[1:]
+		}
+		if !ok || len(words) != 1 || strings.ContainsFunc(words[0], notInName) {
+			return nil, f.Errorf(number, "expected NAME=value; a value that spans lines needs quotes")
+		}
+		start := number
+		if quoted := trimLeft(value); quoted != "" && (quoted[0] == '"' || quoted[0] == '\'') {
+			quoted = text[len(line)-len(quoted):]
+			if value, rest, ok = unquote(quoted); !ok {
+				return nil, f.Errorf(number, "a quote is not closed")
+			}
+			number += strings.Count(quoted[:len(quoted)-len(rest)], "\n")
+			line, rest, _ = strings.Cut(rest, "\n")
+			if line = trimLeft(line); line != "" && line[0] != '#' {
+				return nil, f.Errorf(number, "text follows the closing quote; put the whole value in quotes")
+			}
+		} else {
+			value = strings.TrimSpace(withoutComment(value))
+		}
+		if err := f.Count(start, 0, 1); err != nil {
+			return nil, err
+		}
+		if err := block.Add(start, words[0], conf.NewText(value, f.Origin(start))); err != nil {
+			return nil, err
+		}
+		text = rest
+	}
+	return block.Node, nil
+}
+
+func notInName(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_.-", r)
+}
+
+// withoutComment cuts at a # that follows a space.
+func withoutComment(value string) string {
+	value, _, _ = strings.Cut(value, " #")
+	value, _, _ = strings.Cut(value, "\t#")
+	return value
+}
+
+// unquote reads the quoted value that s starts with.
+func unquote(s string) (value, rest string, ok bool) {
+	if s[0] == '\'' {
+		value, rest, ok = strings.Cut(s[1:], "'")
+		return setting.Escape(value), rest, ok
+	}
+	var out strings.Builder
+	for i := 1; i < len(s); i++ {
+		switch {
+		case s[i] == '"':
+			return out.String(), s[i+1:], true
+		case strings.HasPrefix(s[i:], `\${`):
+			out.WriteByte('$') // doubles the one that follows
+		case s[i] == '\\' && i+1 < len(s) && strings.IndexByte(`nrt"\$`, s[i+1]) >= 0:
+			i++
+			out.WriteByte("\n\r\t\"\\$"[strings.IndexByte(`nrt"\$`, s[i])])
+		default:
+			out.WriteByte(s[i])
+		}
+	}
+	return "", "", false
+}

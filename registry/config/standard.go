@@ -1,0 +1,112 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/registry/internal/conf"
+)
+
+// Standard is the layering that a generated Main uses. From weak to strong:
+//
+//   - application.* in dir, in any format that [File] reads
+//   - application-<profile>.* in dir, for each profile in turn
+//   - the files named by --config=path or --config path, which must exist
+//   - the environment, without a prefix
+//   - the other --key=value in args
+//
+// The profiles are the key profile, which any source but a profile's own file may set.
+func Standard(dir string, args []string) Source {
+	s := standard{dir: dir}
+	for i := 0; i < len(args) && args[i] != "--"; i++ {
+		path, ok := strings.CutPrefix(args[i], "--config=")
+		if args[i] == "--config" {
+			if path, ok = "", true; i+1 < len(args) && !strings.HasPrefix(args[i+1], "--") {
+				i++
+				path = args[i]
+			}
+		}
+		if ok {
+			s.named = append(s.named, path)
+		} else {
+			s.argsSource = append(s.argsSource, args[i])
+		}
+	}
+	return s
+}
+
+type standard struct {
+	argsSource
+	dir   string
+	named []string
+}
+
+func (s standard) Layers(l *conf.Loader) ([]conf.Layer, error) {
+	layers, err := s.files(l, "application")
+	errs := []error{err}
+	layers = append(layers, conf.Layer{Profiled: func(profiles []string) ([]conf.Layer, error) {
+		return s.profiled(l, profiles)
+	}})
+	var sources []Source
+	for _, path := range s.named {
+		if path == "" {
+			errs = append(errs, errors.New("argument --config: the path is missing; write --config=path"))
+			continue
+		}
+		sources = append(sources, File(path))
+	}
+	for _, source := range append(sources, Env(""), s.argsSource) {
+		more, err := source.Layers(l)
+		layers, errs = append(layers, more...), append(errs, err)
+	}
+	return layers, errors.Join(errs...)
+}
+
+func (s standard) profiled(l *conf.Loader, profiles []string) ([]conf.Layer, error) {
+	var layers []conf.Layer
+	var errs []error
+	for _, profile := range profiles {
+		if strings.ContainsAny(profile, `/\`) { // it names no file in dir
+			continue
+		}
+		more, err := s.files(l, "application-"+profile)
+		layers, errs = append(layers, more...), append(errs, err)
+	}
+	return layers, errors.Join(errs...)
+}
+
+// files reads the files in dir that are called base plus a known extension.
+func (s standard) files(l *conf.Loader, base string) ([]conf.Layer, error) {
+	listed, _ := os.ReadDir(cmp.Or(s.dir, ".")) // only to find other letter case
+	var layers []conf.Layer
+	var errs []error
+	for _, ext := range extensions {
+		name := base + ext
+		if !slices.ContainsFunc(listed, func(e fs.DirEntry) bool { return e.Name() == name }) {
+			if i := slices.IndexFunc(listed, func(e fs.DirEntry) bool { return strings.EqualFold(e.Name(), name) }); i >= 0 {
+				name = listed[i].Name()
+			}
+		}
+		path := filepath.Join(s.dir, name)
+		data, err := l.ReadFile(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		if err != nil {
+			errs = append(errs, readError(path, err))
+			continue
+		}
+		root, err := parse(l, path, data)
+		if err != nil {
+			errs = append(errs, err)
+			continue
+		}
+		layers = append(layers, conf.Layer{Root: root})
+	}
+	return layers, errors.Join(errs...)
+}
