@@ -170,6 +170,9 @@ type More struct {
 	// lifecycle.PostConstructor or PreDestroyer method is never listed: the
 	// container finds it.
 	Initialize, Destroy, Run, Health []Func
+	// Serve holds the run methods that take no context, in place of Run. Only
+	// the component's destroy hooks can end them.
+	Serve []Func
 	// Equal sets Result to Value.Equal(Args[0]).
 	Equal Func
 	// Graph is GraphOf[T]{} for a lifecycle.GraphInterceptor[T].

@@ -72,55 +72,26 @@ func (g *Graph[T, D]) reportCycle(start *Node[T, D], members []*Node[T, D], foll
 }
 
 // components calls emit with each strongly connected component that roots
-// reach, dependencies first. It is Tarjan's algorithm with an explicit stack,
-// since chains can be long. emit must not keep its argument.
+// reach within g, dependencies first. emit must not keep its argument.
 func (g *Graph[T, D]) components(roots []*Node[T, D], follow func(Edge[T, D]) bool, emit func([]*Node[T, D])) {
-	const emitted = 1<<31 - 1
-	type frame struct {
-		node      *Node[T, D]
-		edge, low int32
-	}
-	var (
-		place  = make([]int32, len(g.Nodes)) // 1 + index in open; 0 if unseen
-		open   []*Node[T, D]
-		frames []frame
-	)
-	enter := func(n *Node[T, D]) {
-		open = append(open, n)
-		place[n.ID] = int32(len(open))
-		frames = append(frames, frame{node: n, low: place[n.ID]})
-	}
+	var members []*Node[T, D]
+	walk := NewWalk(len(g.Nodes), func(from, k int32) int32 {
+		edges := g.Nodes[from].Edges
+		switch {
+		case int(k) >= len(edges):
+			return NoMoreEdges
+		case !g.Holds(edges[k].To) || !follow(edges[k]):
+			return SkipEdge
+		}
+		return edges[k].To.ID
+	}, func(ids []int32) {
+		members = members[:0]
+		for _, id := range ids {
+			members = append(members, g.Nodes[id])
+		}
+		emit(members)
+	})
 	for _, root := range roots {
-		if place[root.ID] == 0 {
-			enter(root)
-		}
-		for len(frames) > 0 {
-			f := &frames[len(frames)-1]
-			if int(f.edge) < len(f.node.Edges) {
-				e := f.node.Edges[f.edge]
-				f.edge++
-				switch {
-				case !g.Holds(e.To) || place[e.To.ID] == emitted || !follow(e):
-				case place[e.To.ID] == 0:
-					enter(e.To)
-				default:
-					f.low = min(f.low, place[e.To.ID])
-				}
-				continue
-			}
-			low, own := f.low, place[f.node.ID]
-			frames = frames[:len(frames)-1]
-			if low < own {
-				caller := &frames[len(frames)-1]
-				caller.low = min(caller.low, low)
-				continue
-			}
-			members := open[own-1:]
-			for _, n := range members {
-				place[n.ID] = emitted
-			}
-			emit(members)
-			open = open[:own-1]
-		}
+		walk.From(root.ID)
 	}
 }
