@@ -52,9 +52,6 @@ func (l *Loader) Check(roots []Root) (prog *Program, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			prog, err = nil, fmt.Errorf("the type checker failed: %v", cause)
-			if hint := l.rebuildHint(); hint != "" {
-				err = fmt.Errorf("%w; %s", err, hint)
-			}
 		}
 	}()
 	prog = &Program{
@@ -77,12 +74,12 @@ func (l *Loader) Check(roots []Root) (prog *Program, err error) {
 	if err := l.cfg.Context.Err(); err != nil {
 		return nil, err
 	}
-	if hint := l.rebuildHint(); hint != "" {
-		for i, e := range prog.Errors {
+	// The standard library has no errors, unless it is newer than this checker.
+	if hint := l.disk.RebuildHint(); hint != "" {
+		for _, e := range prog.Errors {
 			if within(l.world.std.Dir, e.Pos.Filename) {
 				return nil, fmt.Errorf("%w; %s", e, hint)
 			}
-			prog.Errors[i].Msg += " (" + hint + ")"
 		}
 	}
 	return prog, nil

@@ -31,6 +31,7 @@ type Disk struct {
 	fixed   []string          // trees that never change: GOROOT, the module cache
 	known   map[string]string // answers of the go command in an earlier run
 	answers map[string]string // those of this run
+	newest  string            // the highest Go version met
 	phases  []Phase
 	running []int // indexes in phases, innermost last
 	since   time.Time

@@ -2,6 +2,7 @@ package load
 
 import (
 	"bytes"
+	"path/filepath"
 	"strings"
 )
 
@@ -38,6 +39,52 @@ func GeneratedContent(src []byte) bool {
 		}
 	}
 	return false
+}
+
+// GeneratedIn returns all files that fitscan wrote in one of the user's
+// modules. It lists directories, and reads no hand-written file.
+func (d *Disk) GeneratedIn(moduleDir string) ([]Generated, error) {
+	m, err := d.ownModule(moduleDir)
+	if err != nil {
+		return nil, err
+	}
+	dirs, err := d.walk(m, m.Dir)
+	if err != nil {
+		return nil, err
+	}
+	var all []Generated
+	for _, dir := range dirs {
+		names, _ := d.entries(dir) // walk has read it
+		for _, name := range names {
+			if !GeneratedName(name) {
+				continue
+			}
+			path := filepath.Join(dir, name)
+			if src, err := d.ReadFile(path); err == nil && GeneratedContent(src) {
+				all = append(all, describeGenerated(path, src))
+			}
+		}
+	}
+	return all, nil
+}
+
+// Mentions reports whether a hand-written file in dir has a line that starts,
+// after any indentation, with one of the prefixes.
+func (d *Disk) Mentions(dir string, prefixes ...string) (bool, error) {
+	src, err := d.source(dir, true)
+	if err != nil {
+		return false, err
+	}
+	for _, f := range src.files {
+		for line := range bytes.Lines(f.src) {
+			for _, prefix := range prefixes {
+				if bytes.HasPrefix(bytes.TrimSpace(line), []byte(prefix)) {
+					return true, nil
+				}
+			}
+		}
+	}
+	return false, nil
 }
 
 func describeGenerated(path string, src []byte) Generated {

@@ -6,9 +6,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"go/version"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 )
@@ -39,6 +41,9 @@ func (d *Disk) goEnv(ctx context.Context, dir string, extra []string) (goEnv, er
 		env.GOVERSION, _, _ = strings.Cut(env.GOVERSION, " ")
 		d.mu.Lock()
 		defer d.mu.Unlock()
+		if lang := version.Lang(env.GOVERSION); version.Compare(lang, d.newest) > 0 {
+			d.newest = lang
+		}
 		d.inputs.Envs = append(d.inputs.Envs, Environment{dir, extra, out})
 		for _, tree := range []string{filepath.Join(env.GOROOT, "src"), env.GOMODCACHE} {
 			if !within(tree, dir) {
@@ -47,6 +52,20 @@ func (d *Disk) goEnv(ctx context.Context, dir string, extra []string) (goEnv, er
 		}
 		return env, nil
 	})
+}
+
+// RebuildHint says how to rebuild fitscan if a project's Go is newer than the
+// parser and type checker in this binary, which may be the cause of errors.
+// Otherwise it is empty.
+func (d *Disk) RebuildHint() string {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	have, _, _ := strings.Cut(runtime.Version(), " ")
+	if have = version.Lang(have); have == "" || version.Compare(d.newest, have) <= 0 {
+		return ""
+	}
+	return fmt.Sprintf("fitscan was built with %s and this project uses %s; rebuild it with that Go: "+
+		"run `go tool fitscan` in the project, or `go install ./cmd/fitscan` in a checkout of fit", have, d.newest)
 }
 
 func environ(dir string, extra []string) []string {

@@ -20,10 +20,7 @@ package load
 
 import (
 	"context"
-	"fmt"
 	"go/token"
-	"go/version"
-	"runtime"
 )
 
 // Config says which module to load from, and for which build.
@@ -104,15 +101,4 @@ func (l *Loader) start() error {
 		l.world, l.build, l.startErr = newWorld(l.cfg)
 	}
 	return l.startErr
-}
-
-// rebuildHint says how to rebuild fitscan if the project's Go is newer than
-// the parser and type checker in this binary. Otherwise it is empty.
-func (l *Loader) rebuildHint() string {
-	have, want := version.Lang(runtime.Version()), version.Lang(l.world.env.GOVERSION)
-	if have == "" || version.Compare(want, have) <= 0 {
-		return ""
-	}
-	return fmt.Sprintf("fitscan was built with %s and this project uses %s; rebuild it with that Go: "+
-		"run `go tool fitscan` in the project, or `go install ./cmd/fitscan` in a checkout of fit", have, want)
 }

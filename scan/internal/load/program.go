@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 )
 
 // A Program is the result of one Check.
@@ -143,7 +144,7 @@ func (prog *Program) Why(obj types.Object) []Error {
 			}
 		}
 		if len(errs) > 0 {
-			return errs
+			return prog.withSyntaxErrors(d, errs)
 		}
 		for _, next := range r.uses[d] {
 			if !seen[next] {
@@ -153,6 +154,32 @@ func (prog *Program) Why(obj types.Object) []Error {
 		}
 	}
 	return nil
+}
+
+// withSyntaxErrors puts before errs the syntax errors that may have hidden a
+// name that d finds undefined.
+func (prog *Program) withSyntaxErrors(d *decl, errs []Error) []Error {
+	var causes []Error
+	for _, e := range errs {
+		name, ok := strings.CutPrefix(e.Msg, "undefined: ")
+		if !ok {
+			continue
+		}
+		home := d.pkg
+		if qualifier, _, ok := strings.Cut(name, "."); ok {
+			if home = prog.reach.importsOf(d.file).byName[qualifier]; home == nil {
+				continue
+			}
+		}
+		for _, f := range home.Files {
+			for _, cause := range f.Errors() {
+				if !slices.Contains(causes, cause) && !slices.Contains(errs, cause) {
+					causes = append(causes, cause)
+				}
+			}
+		}
+	}
+	return append(causes, errs...)
 }
 
 // mentions reports whether d uses a declaration of the imported package.

@@ -14,7 +14,9 @@ func strip(src []byte, keepComments bool, bodyEnd func(src []byte, open int) int
 		case c == ' ' || c == '\t' || c == '\r':
 			i++
 		case c == '\n':
-			prev = ';'
+			if prev != '*' && prev != '-' { // a type goes on after *, chan and chan<-
+				prev = ';'
+			}
 			i++
 		case isComment(out, i):
 			end := skipComment(out, i)
@@ -35,7 +37,10 @@ func strip(src []byte, keepComments bool, bodyEnd func(src []byte, open int) int
 					}
 				}
 			}
-			i, prev = end, 'a'
+			if prev = 'a'; string(out[i:end]) == "chan" {
+				prev = '-'
+			}
+			i = end
 		default:
 			prev = c
 			i++
