@@ -87,12 +87,20 @@ func newBinder(t *Tree, s Spec) *binder { return &binder{expander: expander{tree
 
 func (b *binder) run() *value {
 	p := place{required: b.spec.Required, secret: b.spec.Secret}
-	if b.spec.Path != nil || b.spec.Template == "" && b.spec.Type.Kind() == reflect.Struct {
-		p.key = b.tree.Key(b.spec.Path...)
-		return b.bind(b.tree.root.at(b.spec.Path...), b.spec.Type, p)
+	var c cursor
+	if b.spec.Path != nil {
+		p.key, c = b.tree.Key(b.spec.Path...), b.tree.root.at(b.spec.Path...)
+	} else {
+		p.key, c = b.templateKey(), cursor{unkeyed(NewText(b.spec.Template, defaultOrigin), 0)}
 	}
-	p.key = b.templateKey()
-	return b.bind(cursor{unkeyed(NewText(b.spec.Template, defaultOrigin), 0)}, b.spec.Type, p)
+	b.spec.Nested = slices.Clone(b.spec.Nested)
+	for i, n := range b.spec.Nested {
+		var ok bool
+		if b.spec.Nested[i].Field, ok = fullPath(b.spec.Type, n.Field); !ok {
+			b.fail(p, "", "%s has no exported field %s to configure; export it and run fitscan", b.spec.Type, n.Field)
+		}
+	}
+	return b.bind(c, b.spec.Type, p)
 }
 
 // templateKey names a template by the keys in it; its text may be secret.

@@ -32,22 +32,22 @@ func (t *Tree) Blocks(path ...string) []Block {
 }
 
 func (c cursor) blocks() []Block {
-	c = c.without(match.variable)
+	entries := slices.DeleteFunc(c.entries(), match.variable)
 	var blocks []Block
 	find := c.finder()
-	for _, name := range c.names(func(match) int { return 1 }) {
-		if below := find(name); slices.ContainsFunc(below, match.block) {
+	for _, name := range names(entries, func(match) int { return 1 }) {
+		if below := find(name).without(match.variable); slices.ContainsFunc(below, match.block) {
 			blocks = append(blocks, Block{Name: name, Origin: below.origin()})
 		}
 	}
 	return blocks
 }
 
-// names lists the keys directly under c, sorted, each as it was first written.
+// names lists the keys that entries start with, sorted, each as it was first written.
 // A dotted key is one name if it is literal or holds a map. Any other goes
 // under the longest known name that it starts with, or else cut gives the
 // number of its segments that make a name.
-func (c cursor) names(cut func(match) int) []string {
+func names(entries []match, cut func(match) int) []string {
 	var names []string
 	seen := map[string]bool{}
 	add := func(m match, n int) {
@@ -57,7 +57,7 @@ func (c cursor) names(cut func(match) int) []string {
 		}
 	}
 	var open []match
-	for _, m := range c.entries() {
+	for _, m := range entries {
 		if !m.variable() && (m.left() == 1 || m.style == Literal || m.node.Kind == Map) {
 			add(m, m.left())
 		} else {

@@ -51,7 +51,7 @@ func (b *binder) list(c cursor, t reflect.Type, p place) *value {
 	case n == nil && len(v.parts) == 0:
 		return nil
 	case t.Kind() == reflect.Array && len(v.parts) != t.Len():
-		return b.fail(p, c.origin(), "%d items are given, but %s takes %d", len(v.parts), t, t.Len())
+		return b.fail(p, c.origin(), "the list has length %d, but %s takes %d", len(v.parts), t, t.Len())
 	case len(v.parts) == 0:
 		b.record(p, "[]", c.origin())
 	}
@@ -131,43 +131,12 @@ type mapEntry struct {
 
 // mapEntries cuts the keys under c into the entries of a map of elem.
 func (b *binder) mapEntries(c cursor, elem reflect.Type, p place) []mapEntry {
-	var fields cursor // stands for a struct element, to find where its keys begin
-	if shapeOf(elem) == structShape {
-		keys := NewMap("")
-		for _, m := range b.members(elem, p.field) {
-			keys.Add(strings.ReplaceAll(m.Key, ".", ""), Literal, keys)
-		}
-		fields = cursor{unkeyed(keys, 0)}
-	}
-	cut := func(m match) int {
-		switch shapeOf(elem) {
-		case scalarShape:
-			return m.left()
-		case listShape:
-			if i := slices.IndexFunc(m.folded[m.used+1:], func(s string) bool { return !notIndex(s) }); i >= 0 {
-				return i + 1
-			}
-			return m.left()
-		case anyShape:
-			if m.variable() {
-				return m.left()
-			}
-		case structShape:
-			for n := 1; n < m.left(); n++ {
-				for end := m.used + n + 1; end <= len(m.folded); end++ {
-					if len(fields.step(strings.Join(m.folded[m.used+n:end], ""))) > 0 {
-						return n
-					}
-				}
-			}
-		}
-		return 1
-	}
+	cut := b.nameLength(elem, p)
 	var entries []mapEntry
 	var add func(c cursor, prefix string)
 	add = func(c cursor, prefix string) {
 		find := c.finder()
-		for _, name := range c.names(cut) {
+		for _, name := range names(c.entries(), cut) {
 			at := find(name)
 			// Dots nest, so a: {b: 1} is the key a.b of a map of scalars.
 			if n := at.value(); n != nil && n.Kind == Map && len(n.fields) > 0 && shapeOf(elem) == scalarShape {
@@ -182,4 +151,40 @@ func (b *binder) mapEntries(c cursor, elem reflect.Type, p place) []mapEntry {
 	add(c, "")
 	slices.SortStableFunc(entries, func(a, b mapEntry) int { return strings.Compare(a.name, b.name) })
 	return slices.CompactFunc(entries, func(a, b mapEntry) bool { return a.name == b.name })
+}
+
+// nameLength gives the rule for how many segments of a flat key, such as
+// example.com.port, name an entry in a map of elem. The rest lead into the entry.
+func (b *binder) nameLength(elem reflect.Type, p place) func(match) int {
+	shape, fields := shapeOf(elem), map[string]bool{}
+	if shape == structShape {
+		for _, m := range b.members(elem, p.field) {
+			fields[setting.Fold(strings.ReplaceAll(m.Key, ".", ""))] = true
+		}
+	}
+	return func(m match) int {
+		rest := m.folded[m.used:]
+		switch shape {
+		case scalarShape:
+			return len(rest)
+		case listShape:
+			if i := slices.IndexFunc(rest[1:], func(s string) bool { return !notIndex(s) }); i >= 0 {
+				return i + 1
+			}
+			return len(rest)
+		case anyShape:
+			if m.variable() || m.used == 0 { // the key was written inside this map
+				return len(rest)
+			}
+		case structShape:
+			for n := 1; n < len(rest); n++ {
+				for end := n + 1; end <= len(rest); end++ {
+					if fields[strings.Join(rest[n:end], "")] {
+						return n
+					}
+				}
+			}
+		}
+		return 1
+	}
 }

@@ -55,6 +55,30 @@ func (b *binder) members(t reflect.Type, field string, outer ...reflect.Type) []
 	return append(own, promoted...)
 }
 
+// fullPath spells out the embedded structs in a Go path that starts at t. It
+// reports false unless the path leads to an exported field.
+func fullPath(t reflect.Type, path string) (string, bool) {
+	full := ""
+	for name := range strings.SplitSeq(path, ".") {
+		t = deref(t)
+		for i := 0; i < MaxDepth && (shapeOf(t) == listShape || shapeOf(t) == mapShape); i++ {
+			t = deref(t.Elem())
+		}
+		if t.Kind() != reflect.Struct {
+			return "", false
+		}
+		f, ok := t.FieldByName(name)
+		if !ok || !f.IsExported() && !f.Anonymous {
+			return "", false
+		}
+		for i := range f.Index {
+			full = join(full, t.FieldByIndex(f.Index[:i+1]).Name)
+		}
+		t = f.Type
+	}
+	return full, true
+}
+
 func deref(t reflect.Type) reflect.Type {
 	for i := 0; t.Kind() == reflect.Pointer && i < MaxDepth; i++ {
 		t = t.Elem()

@@ -91,7 +91,10 @@ func Scalar(kind Kind, text string) (any, error) {
 		n, err := strconv.ParseInt(decimal(text), 0, bits)
 		return n, numberError(err, kind, "a whole number")
 	case Uint, Uint8, Uint16, Uint32, Uint64, Uintptr:
-		digits, negative := strings.CutPrefix(strings.TrimPrefix(decimal(text), "+"), "-")
+		digits, negative := strings.CutPrefix(decimal(text), "-")
+		if !negative {
+			digits = strings.TrimPrefix(digits, "+")
+		}
 		n, err := strconv.ParseUint(digits, 0, bits)
 		if err == nil && negative && n != 0 {
 			err = strconv.ErrRange
