@@ -117,6 +117,8 @@ func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 		{"a.yaml", "a: 1\na: hunter2", "a.yaml:2: duplicate key a: a.yaml:1 sets it too"},
 		{"a.yaml", "a-b: 1\naB: 2", "a.yaml:2: duplicate key aB: a.yaml:1 sets it as a-b"},
 		{"a.yaml", "a: 1\n---\nb: 2", "a.yaml:3: a second YAML document"},
+		{"a.yaml", "a:\u00a01\nb: 2", "no-break spaces"},
+		{"a.yaml", "a:\n\u00a0\u00a0b: 2", "a.yaml:2: the line is indented with no-break spaces"},
 		{"a.yaml", "a=hunter2", "a.yaml:1: the top level must be a map"},
 		{"a.yaml", "a: &a [*a]", "a.yaml:1: an alias refers to a value that holds it"},
 		{"a.yaml", "a: &a {<<: *a}", "a.yaml:1: values nest deeper"},

@@ -58,6 +58,9 @@ func yamlError(f *syntax.File, text string, err error) error {
 	if strings.Contains(cause, "cannot start any token") {
 		cause += "; indent with spaces, not tabs, and quote a value that starts with @, % or `"
 	}
+	if strings.Contains(text, ":\u00a0") || strings.Contains(text, "\n\u00a0") {
+		cause += "; the file has no-break spaces, so replace them with plain ones"
+	}
 	return f.Errorf(max(line, 1), "invalid YAML: %s", cause)
 }
 
@@ -148,6 +151,8 @@ func (r *yamlReader) entries(block *syntax.Block, y *yaml.Node, depth int, mergi
 		switch {
 		case key.Kind != yaml.ScalarNode:
 			return r.file.Errorf(line, "a key must be plain text; a value that starts with { or [ needs quotes")
+		case key.Style == 0 && strings.HasPrefix(key.Value, "\u00a0"):
+			return r.file.Errorf(line, "the line is indented with no-break spaces; replace them with plain ones")
 		case key.ShortTag() == "!!merge" && value.Kind == yaml.SequenceNode:
 			merges = append(merges, value.Content...)
 			continue

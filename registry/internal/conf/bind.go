@@ -1,6 +1,7 @@
 package conf
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
@@ -73,6 +74,7 @@ type binder struct {
 type place struct {
 	key      string // the full key
 	field    string // the Go path, as in Nested
+	target   string // the key that a placeholder led to, if one did
 	via      string // the origin of the placeholder that led here
 	required bool
 	secret   bool
@@ -203,7 +205,7 @@ func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
 		return nil, false
 	}
 	b.secret = p.secret
-	if err := b.enter(p.key, n); err != nil {
+	if err := b.enter(cmp.Or(p.target, p.key), n); err != nil {
 		return b.fail(p, n.Origin, "%v", err), true
 	}
 	defer b.leave()
@@ -222,7 +224,7 @@ func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
 	}
 	if target.value() != nil || len(target) > 0 && shape != scalarShape {
 		q, before := p, len(b.errs)
-		q.required = false
+		q.required, q.target = false, b.tree.wideKey(key)
 		if !directive && q.via == "" {
 			q.via = n.Origin
 		}
@@ -244,7 +246,7 @@ func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
 // origins of all that did.
 func (b *binder) text(n *Node, p *place) (text, origin string, ok bool) {
 	b.secret, b.origins = p.secret, nil
-	text, err := b.node(p.key, n)
+	text, err := b.node(cmp.Or(p.target, p.key), n)
 	p.secret, origin = b.secret, n.Origin
 	if from := strings.Join(b.origins, ", "); from != "" && origin == defaultOrigin {
 		origin = from

@@ -64,7 +64,11 @@ func (t *Tree) Key(path ...string) string {
 
 // wideKey gives the full key that a placeholder's key is found under.
 func (t *Tree) wideKey(key string) string {
-	if t.outer != nil && len(t.root.at(key)) == 0 && len(t.wide.at(key)) > 0 {
+	if t.outer == nil {
+		return t.Key(key)
+	}
+	own, all := t.root.at(key), t.wide.at(key)
+	if len(all) > 0 && (len(own) == 0 || own[len(own)-1].node != all[len(all)-1].node) {
 		return t.outer.wideKey(key)
 	}
 	return t.Key(key)

@@ -135,8 +135,10 @@ func ParseBool(text string) (bool, error) {
 	return false, errors.New("not a boolean; write true or false")
 }
 
-// decimal drops leading zeros, so that 010 is ten and only 0o10 is octal.
+// decimal drops leading zeros, so that 010 is ten and only 0o10 is octal, and
+// the .0 that some programs write after a whole number.
 func decimal(text string) string {
+	text = strings.TrimSuffix(text, ".0")
 	digits := strings.TrimLeft(text, "+-")
 	sign := text[:len(text)-len(digits)]
 	for len(digits) > 1 && digits[0] == '0' && '0' <= digits[1] && digits[1] <= '9' {

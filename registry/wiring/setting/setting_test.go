@@ -98,6 +98,7 @@ func TestScalar(t *testing.T) {
 		{"string", " 007", " 007"},
 		{"bool", "Off", false},
 		{"int", " 010 ", int64(10)},
+		{"int", "8080.0", int64(8080)},
 		{"int8", "-0x80", int64(-128)},
 		{"rune", "1_000", int64(1000)},
 		{"byte", "+255", uint64(255)},

@@ -1,0 +1,35 @@
+package config_test
+
+import (
+	"os"
+	"regexp"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestTheManualsSnippets(t *testing.T) {
+	page, err := os.ReadFile("../../docs/configuration-files.md")
+	require.NoError(t, err)
+	snippets := regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(string(page), -1)
+	require.Len(t, snippets, 6)
+
+	type http struct {
+		ReadTimeout time.Duration
+		Hosts       []string
+	}
+	for _, s := range snippets[:5] {
+		var got struct{ HTTP http }
+		bindAll(t, &got, file("a."+s[1], s[2]))
+		assert.Equal(t, http{5 * time.Second, []string{"a", "b"}}, got.HTTP, s[1])
+	}
+
+	t.Setenv("CACHE_HOME", "/c")
+	assert.Equal(t, m{
+		"pool":  m{"size": 9, "ratio": 0.5, "example.com": []any{1, 2}},
+		"cache": m{"class": "store.Memory", "exportable": true, "active": true, "dir": "/c/eu"},
+		"audit": m{"active": false},
+	}, values(t, file("a.tdsl", snippets[5][2])))
+}

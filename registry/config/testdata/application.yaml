@@ -1,0 +1,3 @@
+http:
+  port: 8080
+  read-timeout: 5s
