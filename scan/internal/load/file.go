@@ -125,10 +125,17 @@ func importsC(src []byte) bool {
 
 func parseAll(files []*File) { parallel(len(files), func(i int) { files[i].Syntax() }) }
 
-// parallel calls do for 0 to n-1 on all processors, and waits.
+// parallel calls do for 0 to n-1 on all processors, and waits. A panic is
+// passed on to the caller, who can report it.
 func parallel(n int, do func(i int)) {
 	var next atomic.Int64
+	var failure atomic.Pointer[any]
 	work := func() {
+		defer func() {
+			if cause := recover(); cause != nil {
+				failure.Store(&cause)
+			}
+		}()
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 			do(i)
 		}
@@ -139,4 +146,7 @@ func parallel(n int, do func(i int)) {
 	}
 	work()
 	wg.Wait()
+	if cause := failure.Load(); cause != nil {
+		panic(*cause)
+	}
 }
