@@ -1,0 +1,213 @@
+// Package collect turns the directives of one package into components, and
+// makes every check that needs no graph.
+package collect
+
+import (
+	"errors"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/fitscan/fit/annotations"
+	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/scan/internal/marks"
+	"github.com/fitscan/fit/scan/internal/report"
+	"github.com/fitscan/fit/scan/internal/typeset"
+	"github.com/fitscan/fit/scan/model"
+)
+
+// An Env is what a Collector knows beyond the package at hand.
+type Env interface {
+	// Marks returns the directives on obj, of any package, or nil.
+	Marks(obj types.Object) *marks.Decl
+	// Lookup finds a package-level object as a directive in file would name it.
+	// The qualifier is empty, a package name or an import path. The result is nil
+	// if the package is known but has no such object.
+	Lookup(pkg *types.Package, file *ast.File, qualifier, name string) (types.Object, error)
+	// Deepen asks that the structure and methods of t be known. If they are not
+	// yet, the Env's owner must repeat the work once they are.
+	Deepen(t *types.Named)
+	// Explain reports the type errors that spoil obj or node, and whether any do.
+	Explain(obj types.Object, node ast.Node) bool
+	// Constraint returns the build constraint of the file that declares obj.
+	// It is empty throughout the standard library.
+	Constraint(obj types.Object) string
+	// Importable reports whether the package at from can import pkg without a cycle.
+	Importable(from string, pkg *types.Package) bool
+	// Standard reports whether pkg is in the standard library.
+	Standard(pkg *types.Package) bool
+	// Origin returns pos relative to the Go module.
+	Origin(pos token.Pos) string
+	// Site describes the package at path as a place for generated code.
+	Site(path string) typeset.Site
+}
+
+// ErrOutOfSight is what Lookup returns if the name may be right, but cannot be
+// checked from here.
+var ErrOutOfSight = errors.New("out of sight")
+
+// A Collector collects the packages of one type-check.
+type Collector struct {
+	Env    Env
+	Types  *typeset.Set
+	Report *report.List
+
+	used map[token.Pos]bool // the marked declarations that some component uses
+}
+
+// New returns a Collector.
+func New(env Env, list *report.List) *Collector {
+	return &Collector{Env: env, Types: typeset.NewSet(), Report: list, used: map[token.Pos]bool{}}
+}
+
+// A Package is what the directives of one package declare.
+type Package struct {
+	Types *types.Package
+	// Components holds the generic ones too.
+	Components []*Component
+	Extensions []Extension
+	Services   []*model.Service
+
+	decls    []*marks.Decl
+	defaults wiring.Flags
+}
+
+// A Component is a model component with what it takes to resolve it.
+type Component struct {
+	*model.Component
+	// Constraints lists those of the files that it is declared in, sorted.
+	Constraints []string
+	// Broken is set if it had errors. It still stands in the graph, so that
+	// others are not blamed for needing it.
+	Broken bool
+
+	subject subject
+	typ     types.Type
+}
+
+// An Extension is a type with an extension directive.
+type Extension struct {
+	Type *types.TypeName
+	// File is the template's path, relative to the declaring file.
+	File string
+	Pos  token.Pos
+}
+
+// Package collects pkg, whose marked declarations are decls.
+func (c *Collector) Package(pkg *types.Package, decls []*marks.Decl) *Package {
+	p := &Package{Types: pkg, decls: decls, defaults: Defaults(decls, c.Report)}
+	var methods []*marks.Decl
+	for _, d := range decls {
+		switch {
+		case d.Place&(annotations.Package|annotations.Field|annotations.Getter) != 0:
+		case d.Get("service", "extension") != nil:
+			c.promise(p, d)
+		case !declaresComponent(d):
+		case d.Place == annotations.Method:
+			methods = append(methods, d)
+		default:
+			c.declare(p, d, nil)
+		}
+	}
+	c.factoryMethods(p, methods)
+	for _, d := range decls {
+		c.checkStray(d)
+	}
+	c.nameGenerated(p)
+	return p
+}
+
+func declaresComponent(d *marks.Decl) bool {
+	return d.Get("component", "external", "contract") != nil || d != nil && d.Place == annotations.Type && d.Get("config") != nil
+}
+
+// object returns what d declares, or nil after reporting why there is nothing.
+func (c *Collector) object(pkg *types.Package, d *marks.Decl) types.Object {
+	obj := pkg.Scope().Lookup(d.Name.Name)
+	switch {
+	case d.Place == annotations.Method:
+		obj = nil
+		if owner := pkg.Scope().Lookup(d.Owner); owner != nil && typeset.Base(owner.Type()) != nil {
+			for m := range typeset.Base(owner.Type()).Methods() {
+				if m.Pos() == d.Name.Pos() {
+					obj = m
+				}
+			}
+		}
+	case d.Place == annotations.Var && d.Name.Name == "_" && d.Node.(*ast.ValueSpec).Type != nil:
+		expr, info := d.Node.(*ast.ValueSpec).Type, &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}
+		var failure types.Error
+		if err := types.CheckExpr(c.Report.Fset, pkg, d.File.Package, expr, info); errors.As(err, &failure) {
+			c.Report.Errorf(failure.Pos, "%s", failure.Msg)
+			return nil
+		}
+		obj = types.NewVar(d.Name.Pos(), pkg, "_", info.Types[expr].Type)
+	}
+	if obj == nil || obj.Pos() != d.Name.Pos() {
+		if !c.Env.Explain(nil, d.Node) {
+			c.Report.Errorf(d.Name.Pos(), "generated code cannot refer to %s", d.Name.Name).Hint("give it a name that is unique in its package")
+		}
+		return nil
+	}
+	return obj
+}
+
+// factoryMethods declares each method that is a component once its receiver is.
+func (c *Collector) factoryMethods(p *Package, methods []*marks.Decl) {
+	for progress := true; progress; {
+		progress = false
+		methods = slices.DeleteFunc(methods, func(d *marks.Decl) bool {
+			receivers := p.receivers(d.Owner)
+			if len(receivers) > 0 {
+				c.declare(p, d, receivers)
+				progress = true
+			}
+			return len(receivers) > 0
+		})
+	}
+	for _, d := range methods {
+		c.Report.Errorf(d.Get("component").Pos, "%s is a method of %s, which is not a component of this package", d.Name.Name, d.Owner).
+			Hint("mark %s //fit:component, or write a function that takes it as a parameter", d.Owner)
+	}
+}
+
+// receivers returns the component that is declared on the named type, or else
+// the others of p that have that type.
+func (p *Package) receivers(owner string) []*Component {
+	obj := p.Types.Scope().Lookup(owner)
+	if obj == nil || typeset.Base(obj.Type()) == nil {
+		return nil
+	}
+	var found []*Component
+	for _, c := range p.Components {
+		if base := typeset.Base(c.typ); base != nil && base.Obj() == typeset.Base(obj.Type()).Obj() {
+			if c.subject.obj == obj {
+				return []*Component{c}
+			}
+			found = append(found, c)
+		}
+	}
+	return found
+}
+
+// Defaults returns what the defaults directives among decls say.
+func Defaults(decls []*marks.Decl, list *report.List) wiring.Flags {
+	var flags wiring.Flags
+	for _, d := range decls {
+		for _, m := range d.All("defaults") {
+			for _, a := range m.Args {
+				flag, rivals := flagOf[a.Value], lifetimes
+				if flag&timings != 0 {
+					rivals = timings
+				}
+				if flags&rivals&^flag != 0 {
+					list.Errorf(m.At(a), "the default %s contradicts an earlier default of this package", a.Value).Hint("keep one")
+					continue
+				}
+				flags |= flag
+			}
+		}
+	}
+	return flags
+}

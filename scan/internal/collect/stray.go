@@ -1,0 +1,84 @@
+package collect
+
+import (
+	"go/types"
+	"slices"
+
+	"github.com/fitscan/fit/annotations"
+	"github.com/fitscan/fit/scan/internal/marks"
+	"github.com/fitscan/fit/scan/internal/typeset"
+)
+
+var (
+	hookVerbs   = []string{"initialize", "destroy", "run", "health"}
+	memberVerbs = append([]string{"inject", "value", "config"}, hookVerbs...)
+)
+
+// checkStray reports the directives that describe a component on a declaration
+// that is none.
+func (c *Collector) checkStray(d *marks.Decl) {
+	if d.Damaged || declaresComponent(d) || d.Place == annotations.Package {
+		return
+	}
+	for _, m := range d.Marks {
+		onType := d.Place&(annotations.Type|annotations.Interface) != 0
+		if slices.Contains(memberVerbs, m.Verb) && !onType || slices.Contains([]string{"scan", "service", "extension"}, m.Verb) {
+			continue
+		}
+		e := c.Report.Errorf(m.Pos, "//fit:%s stands on %s, which is not a component", m.Verb, d.Name.Name)
+		if c.used[d.Name.Pos()] && d.Place == annotations.Func {
+			e.Hint("%s is a constructor; move the directive to its type", d.Name.Name)
+		} else if d.Get("service", "extension") == nil {
+			e.Hint("add //fit:component")
+		}
+		return
+	}
+}
+
+// CheckUnused reports the marked members and constructors of p that no component
+// has used. Call it when all components are collected and derived. mayBeUsed
+// tells of a type or function that code out of sight could use.
+func (c *Collector) CheckUnused(p *Package, mayBeUsed func(name string) bool) {
+	excused := map[string]bool{}
+	for _, d := range p.decls {
+		if d.Damaged && d.Owner == "" {
+			excused[d.Name.Name] = true
+		}
+	}
+	for _, comp := range p.Components {
+		if base := typeset.Base(comp.typ); comp.Broken && base != nil {
+			excused[base.Obj().Name()] = true
+		}
+	}
+	for _, d := range p.decls {
+		m := d.Get(memberVerbs...)
+		if m == nil || c.used[d.Name.Pos()] || declaresComponent(d) || d.Damaged || excused[d.Owner] {
+			continue
+		}
+		switch {
+		case d.Place == annotations.Func && !mayBeUsed(d.Name.Name) && !constructs(d.Name.Name, excused):
+			c.Report.Errorf(m.Pos, "//fit:%s stands on %s, which is neither a component nor the constructor of one", m.Verb, d.Name.Name).
+				Hint("add //fit:component to it, or to the type that it builds")
+		case d.Owner == "" || mayBeUsed(d.Owner):
+		case d.Place == annotations.Getter:
+			c.Report.Errorf(m.Pos, "//fit:inject stands on a method of %s, which is not a contract", d.Owner).Hint("mark %s //fit:contract", d.Owner)
+		default:
+			e := c.Report.Errorf(m.Pos, "//fit:%s on %s.%s has no effect: no component uses it", m.Verb, d.Owner, d.Name.Name)
+			if owner, ok := p.Types.Scope().Lookup(d.Owner).(*types.TypeName); ok && declaresComponent(c.Env.Marks(owner)) {
+				e.Hint("only the fields of the component itself and of the structs that it embeds count")
+			} else {
+				e.Hint("mark %s //fit:component, or embed it in a component; a factory that returns it as an interface names its hooks itself", d.Owner)
+			}
+		}
+	}
+}
+
+// constructs reports whether the function could be the constructor of one of the types.
+func constructs(function string, types map[string]bool) bool {
+	for name := range types {
+		if slices.Contains(ConstructorNames(name), function) {
+			return true
+		}
+	}
+	return false
+}
