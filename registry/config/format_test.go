@@ -172,6 +172,8 @@ func TestLimits(t *testing.T) {
 	for _, c := range [][3]string{
 		{"a.yaml", aliases, "more values than the limit"},
 		{"a.yaml", merges, "more values than the limit"},
+		{"a.yaml", "a: [" + strings.Repeat("1,", conf.MaxNodes+1) + "]", "going by its commas"},
+		{"a.env", strings.Repeat("A_", 300) + "A=1", "deeper than the limit"},
 		{"a.yaml", chain, "deeper than the limit"},
 		{"a.yaml", "a: " + deep, "deeper than the limit"},
 		{"a.json", deep, "deeper than the limit"},

@@ -16,6 +16,10 @@ import (
 )
 
 func parseYAML(f *syntax.File, text string) (*conf.Node, error) {
+	// The library builds a whole document before its values can be counted.
+	if strings.Count(text, ",")+strings.Count(text, "\n-") > conf.MaxNodes {
+		return nil, f.Errorf(1, "more values than the limit of %d, going by its commas and dashes", conf.MaxNodes)
+	}
 	var root *conf.Node
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var doc yaml.Node

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
@@ -46,7 +47,7 @@ func (c cursor) unknown(key string, known []string) []Warning {
 			case passed[m.field]:
 				walk(cursor{unkeyed(m.node, m.layer)}, name)
 			default:
-				warnings = append(warnings, Warning{Key: join(key, name), Origin: m.node.Origin, Suggestion: Nearest(name, known)})
+				warnings = append(warnings, Warning{Key: join(key, name), Origin: m.node.Origin, Suggestion: nearest(name, known)})
 			}
 		}
 	}
@@ -55,46 +56,19 @@ func (c cursor) unknown(key string, known []string) []Warning {
 	return warnings
 }
 
-// Nearest gives the candidate that name is most likely a slip for, or "".
+// nearest gives the known key that name is most likely a slip for, or "".
 // Of a dotted name, the first segment may be the slip.
-func Nearest(name string, candidates []string) string {
-	bare := func(s string) []rune { return []rune(strings.ReplaceAll(setting.Fold(s), ".", "")) }
+func nearest(name string, known []string) string {
+	folded := make([]string, len(known))
+	for i, key := range known {
+		folded[i] = setting.Fold(key)
+	}
+	name = setting.Fold(name)
 	head, _, _ := strings.Cut(name, ".")
-	for _, have := range [][]rune{bare(name), bare(head)} {
-		best, least := "", min(max(len(have)/3, 1), 3)+1
-		for _, c := range candidates {
-			if want := bare(c); len(want)-len(have) < least && len(have)-len(want) < least {
-				if d := distance(have, want); d < least {
-					best, least = c, d
-				}
-			}
-		}
-		if best != "" {
-			return best
+	for _, have := range []string{name, head} {
+		if near := wiring.Nearest(have, folded); near != "" {
+			return known[slices.Index(folded, near)]
 		}
 	}
 	return ""
-}
-
-// distance counts the insertions, deletions, changes and swaps from a to b.
-func distance(a, b []rune) int {
-	var older, old []int
-	for i := range len(a) + 1 {
-		row := make([]int, len(b)+1)
-		for j := range row {
-			switch {
-			case i == 0 || j == 0:
-				row[j] = i + j
-			case a[i-1] == b[j-1]:
-				row[j] = old[j-1]
-			default:
-				row[j] = 1 + min(old[j-1], old[j], row[j-1])
-				if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-					row[j] = min(row[j], older[j-2]+1)
-				}
-			}
-		}
-		older, old = old, row
-	}
-	return old[len(b)]
 }

@@ -76,7 +76,11 @@ func (b *Block) fold(key string) string {
 
 // Add adds an entry. A key may be repeated only with the same scalar.
 func (b *Block) Add(line int, key string, value *conf.Node) error {
-	if strings.Count(key, ".")+strings.Count(key, "[") > conf.MaxDepth {
+	breaks := strings.Count(key, ".") + strings.Count(key, "[")
+	if b.style == conf.Variable {
+		breaks += strings.Count(key, "_")
+	}
+	if breaks > conf.MaxDepth {
 		return b.file.Errorf(line, "a key nests deeper than the limit of %d", conf.MaxDepth)
 	}
 	first, ok := b.seen[b.fold(key)]

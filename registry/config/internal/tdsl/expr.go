@@ -27,6 +27,9 @@ func (p *parser) chain(operators string, operand func() (value, error)) (value, 
 		if p.skipSpace(); strings.IndexByte(operators, p.peek()) < 0 {
 			break
 		}
+		if err = p.file.Count(p.line, p.depth, 1); err != nil {
+			break
+		}
 		op := p.take(1)[0]
 		p.skipLines()
 		var right value
