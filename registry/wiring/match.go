@@ -18,11 +18,17 @@ func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Prob
 	return r.match(need.Type)
 }
 
-// Collect returns every node that a slice of need.Type would hold, were it
-// requested from within s.
-func (s *Space[T, D]) Collect(need *Need[T]) []*Node[T, D] {
+// Collect links a slice of need.Type, whose own type is slice, for a lookup
+// within s. Unlike Match, it passes over a component of the slice type.
+func (s *Space[T, D]) Collect(need *Need[T], slice T) Link[T, D] {
 	r := request[T, D]{space: s, need: need}
-	return r.collect(need.Type)
+	return r.collection(Slice, slice, need.Type)
+}
+
+// Choose picks among candidates that a lookup within s has found by itself.
+func (s *Space[T, D]) Choose(need *Need[T], candidates []*Node[T, D]) (Link[T, D], *Problem[T, D]) {
+	r := request[T, D]{space: s, need: need}
+	return r.choose(need.Type, candidates)
 }
 
 // Sort puts nodes in the order of collections and chains.

@@ -1,0 +1,236 @@
+package registry
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/registry/wiring/setting"
+)
+
+// This file reads the configuration that shapes the graph: selectors, and the
+// keys active, exportable and class of a component's block.
+
+var blockKeys = [...]string{"active", "exportable", "class"}
+
+// selectors says which when directive of n does not hold, or is empty.
+func (pl *placer) selectors(v *view, n *node) string {
+	for _, when := range more(n).When {
+		holds, err := v.holds(when)
+		if err != nil {
+			pl.plan.fault(nil, failure(&node{Name: n.Name, Pos: n.Pos, Space: v.space}, "be selected", err))
+		}
+		if holds != when.Not {
+			continue
+		}
+		condition := strings.TrimSuffix(when.Key+"="+when.Value, "=")
+		if when.Func != nil {
+			condition = "func"
+		}
+		return fmt.Sprintf("is not active: its selector %s is %t", condition, holds)
+	}
+	return ""
+}
+
+func (v *view) holds(when gen.When) (holds bool, err error) {
+	defer rescue(&err)
+	switch f := when.Func.(type) {
+	case func() bool:
+		return f(), nil
+	case func(func(string) (string, bool)) bool:
+		holds = f(func(key string) (string, bool) {
+			text, _, ok, problem := v.config.Text(key)
+			err = join(err, problem)
+			return text, ok
+		})
+		return holds, err
+	}
+	if when.Key == "profile" && when.Value != "" {
+		return slices.ContainsFunc(v.config.Profiles(), func(p string) bool { return strings.EqualFold(p, when.Value) }), nil
+	}
+	text, _, ok, err := v.config.Text(when.Key)
+	if when.Value == "" && !ok {
+		return len(v.config.Unknown([]string{when.Key}, nil)) > 0, nil // a block with keys
+	}
+	on, notBool := setting.ParseBool(text)
+	if when.Value == "" {
+		return text != "" && (notBool != nil || on), err
+	}
+	if when.Value == "true" || when.Value == "false" {
+		return notBool == nil && on == (when.Value == "true"), err
+	}
+	return ok && strings.EqualFold(text, when.Value), err
+}
+
+// configure applies n's block, and reports whether n is active.
+func (pl *placer) configure(v *view, n *node, active bool) bool {
+	if class, origin, ok := pl.text(v, n, "class"); ok {
+		active = true
+		if other, err := pl.class(class); err != nil {
+			pl.plan.fault(nil, fmt.Errorf("%s: %s: %w", origin, v.config.Key(n.Name, "class"), err))
+		} else if other.Data.def != n.Data.def {
+			become(n, other)
+		}
+	}
+	if pl.flag(v, n, "exportable", n.Flags&wiring.Export != 0) {
+		n.Flags = n.Flags&^wiring.Private | wiring.Export
+	} else {
+		n.Flags &^= wiring.Export
+	}
+	return pl.flag(v, n, "active", active)
+}
+
+// become gives n the type and the code of class. It keeps what requests know it
+// by: its names, tags, order and precedence.
+func become(n, class *node) {
+	const identity = wiring.Named | wiring.Preferred | wiring.Default | wiring.Export | wiring.Private
+	var t traits
+	if class.Traits != nil {
+		t = *class.Traits
+	}
+	t.Aliases, t.Tags, t.Order = n.Aliases(), n.Tags(), n.Order()
+	n.Type, n.Pos, n.Needs, n.Data.def, n.Traits = class.Type, class.Pos, class.Needs, class.Data.def, &t
+	n.Flags = n.Flags&identity | class.Flags&^identity
+}
+
+// text reads one of the blockKeys, unless n has a setting of that name.
+func (pl *placer) text(v *view, n *node, key string) (text, origin string, ok bool) {
+	if n.Data.def != nil && more(n).Prefix == "" &&
+		slices.ContainsFunc(more(n).Settings, func(s gen.Setting) bool { return setting.Fold(s.Key) == key }) {
+		return "", "", false
+	}
+	text, origin, ok, err := v.config.Text(n.Name, key)
+	if err != nil {
+		pl.plan.fault(nil, err)
+	}
+	return text, origin, ok
+}
+
+func (pl *placer) flag(v *view, n *node, key string, otherwise bool) bool {
+	text, origin, ok := pl.text(v, n, key)
+	if !ok {
+		return otherwise
+	}
+	on, err := setting.ParseBool(text)
+	if err != nil {
+		pl.plan.fault(nil, fmt.Errorf("%s: %s must be true or false", origin, v.config.Key(n.Name, key)))
+		return otherwise
+	}
+	return on
+}
+
+// class finds a declared component by its name, or else by its type, spelled
+// with an import path, a package name or neither.
+func (pl *placer) class(name string) (*node, error) {
+	var known []string
+	var byName, byType []*node
+	for i := range pl.classes {
+		n := &pl.classes[i]
+		if n.Flags&(wiring.External|wiring.Ready|wiring.Proxy) != 0 {
+			continue
+		}
+		typeName := strings.TrimPrefix(describe(n.Type), "*")
+		_, bare, _ := strings.Cut(typeName, ".")
+		known = append(known, n.Name, typeName)
+		if n.Name == name {
+			byName = append(byName, n)
+		} else if slices.Contains([]string{typeName, bare, n.Package + "." + bare}, strings.TrimPrefix(name, "*")) {
+			byType = append(byType, n)
+		}
+	}
+	if len(byName) == 0 {
+		byName = byType
+	}
+	switch near := wiring.Nearest(name, known); {
+	case len(byName) == 1:
+		return byName[0], nil
+	case len(byName) > 1:
+		return nil, errorOf(ErrAmbiguous, "%q is the type of both %s and %s; give the name of one", name, byName[0], byName[1])
+	case near != "":
+		return nil, errorOf(ErrNotFound, "no component has the type or name %q; did you mean %q?", name, near)
+	}
+	return nil, errorOf(ErrNotFound, "no component has the type or name %q", name)
+}
+
+// defined returns the components that blocks of v's configuration define: those
+// with a class, and under a registrar with a class= all that it does not read.
+func (pl *placer) defined(v *view) []*node {
+	var nodes []*node
+	taken := pl.takenBlocks(v)
+	add := func(name string, class *node) {
+		taken = append(taken, name)
+		n := &node{Name: name, Flags: wiring.Named}
+		become(n, class)
+		n.Flags |= class.Flags & (wiring.Export | wiring.Private)
+		active := pl.configure(v, n, true)
+		edits := pl.plan.inputs.edits[v.space.Path]
+		if on, switched := edits.switched[name]; switched {
+			active = on
+		}
+		if active && !edits.hides(name) {
+			pl.swapIn(n)
+			nodes = append(nodes, n)
+		}
+	}
+	for _, block := range v.config.Classes() {
+		if isTaken(taken, block.Name) {
+			continue
+		}
+		name, origin, _ := pl.text(v, &node{Name: block.Name}, "class")
+		class, err := pl.class(name)
+		if err == nil {
+			add(block.Name, class)
+			continue
+		}
+		taken = append(taken, block.Name)
+		err = fmt.Errorf("%s: %s: %w", origin, v.config.Key(block.Name, "class"), err)
+		if strings.Contains(block.Name, ".") { // it may be meant for a child that is loaded later
+			pl.plan.warnings = append(pl.plan.warnings, err.Error())
+		} else {
+			pl.plan.fault(nil, err)
+		}
+	}
+	if owner := v.space.Owner; owner != nil && owner.Traits != nil && owner.Traits.Class != nil {
+		i := slices.IndexFunc(pl.classes, func(n node) bool { return pl.plan.graph.Denotes(owner.Traits.Class, &n) })
+		for _, block := range v.config.Blocks() {
+			within := func(name string) bool { return isTaken([]string{block.Name}, name) }
+			if i >= 0 && !slices.ContainsFunc(taken, within) {
+				add(block.Name, &pl.classes[i])
+			}
+		}
+	}
+	return nodes
+}
+
+// takenBlocks lists the keys of v's configuration that components already read.
+func (pl *placer) takenBlocks(v *view) []string {
+	var taken []string
+	for _, a := range v.absent {
+		taken = append(taken, a.name)
+	}
+	for _, n := range v.space.Nodes {
+		taken = append(taken, n.Name)
+		if prefix := more(n).Prefix; prefix != "" {
+			taken = append(taken, prefix)
+		}
+		for _, s := range more(n).Settings {
+			if key, _, _ := strings.Cut(strings.TrimPrefix(s.Template, "${"), ":"); s.Template != "" {
+				taken = append(taken, strings.TrimSuffix(key, "}"))
+			}
+		}
+	}
+	if owner := v.space.Owner; owner != nil {
+		for _, s := range more(owner).Settings {
+			taken = append(taken, s.Key)
+		}
+	}
+	return taken
+}
+
+// isTaken reports whether name is one of the blocks, or lies within one.
+func isTaken(blocks []string, name string) bool {
+	name = setting.Fold(name) + "."
+	return slices.ContainsFunc(blocks, func(block string) bool { return strings.HasPrefix(name, setting.Fold(block)+".") })
+}

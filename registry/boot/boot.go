@@ -1,0 +1,90 @@
+// Package boot runs a container as a whole program. It is what the generated
+// fitgen.Main calls.
+package boot
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/fitscan/fit/registry"
+	"github.com/fitscan/fit/registry/config"
+	"github.com/fitscan/fit/registry/internal/setup"
+)
+
+// Main runs the module until its run methods end, or until SIGINT or SIGTERM,
+// and then stops it within [registry.StopTimeout]. It returns if all went well.
+// Otherwise it prints the error and exits with 1, as it does at once on a second
+// signal.
+//
+// The configuration is [config.Standard] for the working folder and the command
+// line, over any sources of [registry.WithConfig]. SIGHUP reloads it, and so
+// does a changed file if [Watch] is given.
+func Main(module *registry.Module, opts ...registry.Option) {
+	stop, hangUp := make(chan os.Signal, 2), make(chan os.Signal, 1)
+	signal.Notify(stop, os.Interrupt, syscall.SIGTERM)
+	signal.Notify(hangUp, syscall.SIGHUP)
+	defer signal.Stop(stop)
+	defer signal.Stop(hangUp)
+	p := program{args: os.Args[1:], stop: stop, hangUp: hangUp, stderr: os.Stderr}
+	if !p.run(module, opts) {
+		os.Exit(1)
+	}
+}
+
+// A program is what Main takes from the process.
+type program struct {
+	args         []string
+	stop, hangUp <-chan os.Signal
+	stderr       io.Writer
+}
+
+// run reports whether the module ended cleanly.
+func (p program) run(module *registry.Module, opts []registry.Option) bool {
+	opts = append(slices.Clip(opts), registry.WithConfig(config.Standard(".", p.args)))
+	w := newWatcher(setup.Apply(opts).ForContainer())
+	c, err := registry.New(module, append(opts, registry.WithConfig(w))...)
+	if err != nil {
+		fmt.Fprintln(p.stderr, err)
+		return false
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go w.watch(ctx, c, p.hangUp)
+	result := make(chan error, 1)
+	go func() { result <- c.Run(ctx) }()
+	select {
+	case err = <-result:
+	case <-p.stop:
+		cancel()
+		select {
+		case err = <-result:
+		case sig := <-p.stop:
+			fmt.Fprintf(p.stderr, "a second signal (%v) forces the exit before the stop has finished\n", sig)
+			return false
+		}
+		if onlyCancelled(err) { // the signal came during the start
+			err = nil
+		}
+	}
+	if err != nil {
+		fmt.Fprintln(p.stderr, err)
+	}
+	return err == nil
+}
+
+// onlyCancelled reports whether every cause of err is a cancellation.
+func onlyCancelled(err error) bool {
+	switch e := err.(type) {
+	case interface{ Unwrap() []error }:
+		return !slices.ContainsFunc(e.Unwrap(), func(err error) bool { return !onlyCancelled(err) })
+	case interface{ Unwrap() error }:
+		return onlyCancelled(e.Unwrap())
+	}
+	return errors.Is(err, context.Canceled)
+}

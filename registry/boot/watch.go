@@ -1,0 +1,105 @@
+package boot
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry"
+	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/internal/setup"
+)
+
+// Watch makes Main look at its configuration files at an interval, a second if
+// that is not positive, and reload when their content has changed. It compares
+// content, so it sees a file that is written in place, renamed over, or behind a
+// swapped symbolic link.
+//
+// A change is applied once it has stood for a whole interval and, on Linux, once
+// no process has the file open for writing. A reload that fails is logged, and
+// the old graph serves on.
+func Watch(interval time.Duration) registry.Option {
+	return func(o *setup.Options) { o.ForContainer().Watch = cmp.Or(max(interval, 0), time.Second) }
+}
+
+// A watcher reloads a container. It is also that container's last source, which
+// lets it refuse a reload whose files changed while they were being read.
+type watcher struct {
+	options *setup.Container
+	// applied is the state of the files at the last reload, good or bad.
+	applied  []conf.FileState
+	expected atomic.Pointer[[]conf.FileState]
+}
+
+var errStillChanging = errors.New("a configuration file is being written")
+
+func newWatcher(options *setup.Container) *watcher {
+	w := &watcher{options: options}
+	if options.Watch > 0 {
+		_, w.applied, _ = conf.LoadFiles(options.Sources) // New reports what is wrong
+	}
+	return w
+}
+
+// Layers implements [conf.Source].
+func (w *watcher) Layers(*conf.Loader) ([]conf.Layer, error) {
+	if expected := w.expected.Load(); expected != nil && !slices.Equal(*expected, look(*expected)) {
+		return nil, errStillChanging
+	}
+	return nil, nil
+}
+
+func look(files []conf.FileState) []conf.FileState {
+	now := make([]conf.FileState, len(files))
+	for i, f := range files {
+		now[i] = conf.StateOf(f.Path)
+	}
+	return now
+}
+
+func (w *watcher) watch(ctx context.Context, c *registry.Container, hangUp <-chan os.Signal) {
+	for c.State() < lifecycle.Serving && ctx.Err() == nil {
+		time.Sleep(10 * time.Millisecond)
+	}
+	var seen []conf.FileState
+	for {
+		var tick <-chan time.Time
+		if w.options.Watch > 0 {
+			tick = time.After(w.options.Watch)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-hangUp:
+			w.reload(ctx, c)
+		case <-tick:
+			before := seen
+			seen = look(w.applied)
+			writing := func(f conf.FileState) bool { return openForWriting(f.Path) }
+			if !slices.Equal(seen, w.applied) && slices.Equal(seen, before) && !slices.ContainsFunc(seen, writing) {
+				stable := seen
+				w.expected.Store(&stable)
+				w.reload(ctx, c)
+				w.expected.Store(nil)
+			}
+		}
+	}
+}
+
+func (w *watcher) reload(ctx context.Context, c *registry.Container) {
+	_, files, _ := conf.LoadFiles(w.options.Sources) // a new profile has other files
+	err := c.Reload(ctx)
+	if errors.Is(err, errStillChanging) {
+		return
+	}
+	w.applied = files
+	if err != nil && ctx.Err() == nil && w.options.Logger == nil { // a logger has had the event
+		slog.ErrorContext(ctx, "the configuration was not reloaded", "error", err)
+	}
+}

@@ -1,0 +1,336 @@
+package registry
+
+import (
+	"context"
+	"reflect"
+	"runtime"
+
+	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// A builder turns links into values, on one goroutine, building what is missing.
+type builder struct {
+	tree *tree
+	ctx  context.Context
+	tx   *transaction
+	frame
+	activity activity // its goroutine is 0 until it is needed
+
+	call  gen.Call
+	stack []any      // the arguments of the constructors under way
+	slab  []instance // to cut instances from, during a start
+}
+
+// A frame is the part of a builder that changes while it holds a claim.
+type frame struct {
+	epoch     uint64
+	scope     *scope
+	arguments []setup.Value
+	top       *instance           // the innermost claim
+	peers     map[*node]*instance // the members of the cycle being built
+}
+
+func (t *tree) builder(ctx context.Context, epoch uint64) *builder {
+	b, _ := t.builders.Get().(*builder)
+	if b == nil {
+		b = &builder{tree: t}
+	}
+	b.ctx, b.epoch = ctx, epoch
+	return b
+}
+
+func (b *builder) recycle() {
+	b.ctx, b.tx, b.frame, b.activity.goroutine, b.slab = nil, nil, frame{}, 0, nil
+	b.tree.builders.Put(b)
+}
+
+// A carrier is a context that holds a scope, and tells the container on whose
+// behalf a call with it is made.
+type carrier struct {
+	context.Context
+	tree  *tree
+	scope *Container
+	claim *instance
+}
+
+type carrierKey struct{}
+
+func (c *carrier) Value(key any) any {
+	if key == (carrierKey{}) {
+		return c
+	}
+	return c.Context.Value(key)
+}
+
+func carrierOf(ctx context.Context) *carrier {
+	c, _ := ctx.Value(carrierKey{}).(*carrier)
+	return c
+}
+
+// context returns the context for the code of the component being built.
+func (b *builder) context() context.Context {
+	c := &carrier{Context: b.ctx, tree: b.tree, claim: b.top}
+	if b.scope != nil {
+		c.scope = &b.scope.container
+	}
+	return c
+}
+
+// A site is where a value is going.
+type site struct {
+	view   *view
+	holder *node // nil for a lookup
+	index  int   // into the holder's needs
+	need   *need
+	owner  *instance // the holder's instance, if it has one
+	parts  *shelf    // takes the aggregates if there is no owner
+	// depth counts the Providers and Refs that the value is behind, and fixed
+	// says that it is an element of a collection.
+	depth int
+	fixed bool
+}
+
+// shelf returns where the aggregates that go to the site are kept.
+func (at *site) shelf() *shelf {
+	if at.owner != nil {
+		return &at.owner.extras().parts
+	}
+	return at.parts
+}
+
+func (b *builder) value(l link, at *site) (any, error) {
+	switch g := l.Group; {
+	case l.Node != nil:
+		return b.valueOf(l.Node, at)
+	case g == nil:
+		return nil, nil
+	case g.Shape == wiring.Builtin:
+		return b.builtin(g.Type, at)
+	case g.Shape == wiring.Provider || g.Shape == wiring.Ref:
+		return b.wrap(g, *at)
+	default:
+		return b.collect(g, *at)
+	}
+}
+
+func (b *builder) valueOf(n *node, at *site) (any, error) {
+	var i *instance
+	var err error
+	switch {
+	case n.Flags.Shared():
+		i, err = b.singleton(n)
+	case n.Flags&wiring.External != 0:
+		return b.supplied(n, at)
+	case n.Flags&wiring.Prototype != 0:
+		return b.prototype(n)
+	case n.Flags&wiring.Aggregate != 0:
+		i, err = b.aggregate(n, at)
+	case b.scope == nil:
+		err = outsideScope(n)
+	default:
+		i, err = b.obtain(n, &b.scope.shelf)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return i.value, nil
+}
+
+func (b *builder) singleton(n *node) (*instance, error) {
+	if n.Cycle != nil && b.peers[n] != nil {
+		return b.peers[n], nil
+	}
+	if b.tx != nil {
+		return b.obtain(n, b.tx)
+	}
+	if i := n.Data.slot.at(b.epoch); i != nil {
+		return i, nil
+	}
+	i, err := b.obtain(n, realmOf(n))
+	if err == nil && i.born > b.epoch && b.scope == nil {
+		return nil, errMoved
+	}
+	return i, err
+}
+
+func (b *builder) aggregate(n *node, at *site) (*instance, error) {
+	if err := n.Data.slot.enter(n); err != nil {
+		return nil, err
+	}
+	defer n.Data.slot.leave(n)
+	return b.obtain(n, at.shelf())
+}
+
+func (b *builder) prototype(n *node) (any, error) {
+	if n.Data.fault != nil {
+		return nil, n.Data.fault
+	}
+	if n.Data.roles&simple != 0 {
+		return b.construct(n, nil)
+	}
+	if err := n.Data.slot.enter(n); err != nil {
+		return nil, err
+	}
+	defer n.Data.slot.leave(n)
+	i := b.newInstance(n)
+	err := b.make(i)
+	return i.value, err
+}
+
+// enter refuses to build a component that keeps looking itself up, since no
+// claim would stop it before the stack overflows.
+func (s *slot) enter(n *node) error {
+	const manyBuilds, deepStack = 500, 5000
+	if n.Data.roles&reenters == 0 {
+		return nil
+	}
+	var pc [1]uintptr
+	if s.depth.Add(1) > manyBuilds && runtime.Callers(deepStack, pc[:]) > 0 {
+		s.depth.Add(-1)
+		return errorOf(ErrCycle, "dependency cycle: %s looks itself up without end", n)
+	}
+	return nil
+}
+
+func (s *slot) leave(n *node) {
+	if n.Data.roles&reenters != 0 {
+		s.depth.Add(-1)
+	}
+}
+
+func (b *builder) newInstance(n *node) *instance {
+	var i *instance
+	if len(b.slab) > 0 {
+		i, b.slab = &b.slab[0], b.slab[1:]
+	} else {
+		i = &instance{}
+	}
+	i.node.Store(n)
+	return i
+}
+
+// supplied returns the value of an external that comes with a scope or a request.
+func (b *builder) supplied(n *node, at *site) (any, error) {
+	value, call := suppliedFor(b.arguments, n), "Provider.With"
+	if n.Flags&wiring.Scoped != 0 {
+		if b.scope == nil {
+			return nil, outsideScope(n)
+		}
+		value, call = suppliedFor(b.scope.supplies, n), "Scope"
+	}
+	switch {
+	case value != nil:
+		return value.Value, nil
+	case at.need.Flags&wiring.Optional != 0:
+		return nil, nil
+	}
+	return nil, errorOf(ErrNotFound, "%s is external, and was not supplied\n    hint: pass registry.Supply[%s](…) to %s", n, describe(n.Type), call)
+}
+
+func outsideScope(n *node) error {
+	return errorOf(ErrNotFound, "%s is scoped, and there is no scope\n"+
+		"    hint: look it up in the result of Container.Scope, or give its Provider a context from registry.WithScope", n)
+}
+
+func (b *builder) builtin(key any, at *site) (any, error) {
+	switch {
+	case key == keyOf[context.Context]():
+		return b.context(), nil
+	case key != keyOf[*Container]() && at.owner != nil:
+		return at.owner.extras(), nil
+	case key != keyOf[*Container]():
+		return nil, errorOf(ErrNotFound, "only a component can take a lifecycle.Teardown, and only directly")
+	case b.scope != nil && (at.holder == nil || at.holder.Space == b.scope.view.space):
+		return &b.scope.container, nil
+	case at.holder != nil:
+		return home(at.holder).container, nil
+	}
+	return at.view.container, nil
+}
+
+func (b *builder) collect(g *group, at site) (any, error) {
+	t := typeOf(g.Type)
+	at.fixed = true
+	var all reflect.Value
+	if g.Shape == wiring.Slice {
+		all = reflect.MakeSlice(t, len(g.Items), len(g.Items))
+	} else {
+		all = reflect.MakeMapWithSize(t, len(g.Items))
+	}
+	for k, item := range g.Items {
+		v, err := b.value(item, &at)
+		if err != nil {
+			return nil, err
+		}
+		element := reflect.ValueOf(v)
+		if v == nil {
+			element = reflect.Zero(t.Elem())
+		}
+		if g.Shape == wiring.Slice {
+			all.Index(k).Set(element)
+		} else {
+			all.SetMapIndex(reflect.ValueOf(item.Leaf().Name), element)
+		}
+	}
+	return all.Interface(), nil
+}
+
+// takenByConstructor reports whether a need is met before the constructor runs.
+func takenByConstructor(d *need) bool { return d.Flags&(wiring.Field|wiring.Setter) == 0 }
+
+// argument resolves n's k-th need.
+func (b *builder) argument(n *node, k int, owner *instance) (any, error) {
+	l := n.Links[k]
+	if l.Node != nil && b.tx == nil {
+		if i := l.Node.Data.slot.at(b.epoch); i != nil {
+			return i.value, nil
+		}
+	}
+	v, err := b.value(l, &site{view: viewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
+	if err != nil {
+		return nil, neededBy(err, n)
+	}
+	return v, nil
+}
+
+// construct runs the constructor of a simple component. i is nil for a prototype.
+func (b *builder) construct(n *node, i *instance) (any, error) {
+	base := len(b.stack)
+	for k := range n.Needs {
+		v, err := b.argument(n, k, i)
+		if err != nil {
+			b.pop(base)
+			return nil, err
+		}
+		b.stack = append(b.stack, v)
+	}
+	call := &b.call
+	call.Ctx, call.Args = b.ctx, b.stack[base:]
+	err := invoke(n.Data.def.New, call)
+	v := call.Value
+	if i != nil && err == nil {
+		i.keepCleanup(call)
+	}
+	*call = gen.Call{}
+	b.pop(base)
+	if err != nil {
+		return nil, failure(n, "create", err)
+	}
+	return v, nil
+}
+
+func (b *builder) pop(base int) {
+	for k := base; k < len(b.stack); k++ {
+		b.stack[k] = nil
+	}
+	b.stack = b.stack[:base]
+}
+
+// invoke calls a generated closure.
+func invoke(f gen.Func, call *gen.Call) (err error) {
+	defer rescue(&err)
+	f(call)
+	return call.Err
+}

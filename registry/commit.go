@@ -1,0 +1,184 @@
+package registry
+
+import (
+	"context"
+	"slices"
+)
+
+// commit swaps in everything that the transaction has made. tree.mu is held, and
+// nothing is being built. Until the epoch moves, readers pass over the new.
+func (tx *transaction) commit() {
+	t := tx.tree
+	born := t.epoch.Load() + 1
+	var retired []*instance // dependencies first
+	for _, i := range tx.made {
+		n := i.node.Load()
+		r, s := realmOf(n), n.Data.slot
+		if r.stopping != nil {
+			retired = append(retired, i)
+			continue
+		}
+		old := s.head.Load()
+		i.born = born
+		i.older.Store(old)
+		s.head.Store(i)
+		if old == nil {
+			r.live, r.reordered = append(r.live, s), true
+		} else {
+			retired = append(retired, old)
+			if old.extra != nil && old.extra.filled != nil && !isNil(i.raw) {
+				i.extra.filled, old.extra.filled = old.extra.filled, nil
+			}
+		}
+		tx.changes = append(tx.changes, fullName(n))
+	}
+	for _, r := range tx.realms {
+		if p := tx.plans[r]; p != r.plan.Load() && r.stopping == nil {
+			tx.superseded[r] = r.plan.Load()
+			for _, i := range p.install(born) {
+				retired, tx.changes = append(retired, i), append(tx.changes, fullName(i.node.Load()))
+			}
+			for i := r.parts.first; i != nil; i = i.next {
+				if i.by == nil && i.node.Load().Data.slot.node == nil {
+					tx.staleParts = append(tx.staleParts, i)
+				}
+			}
+		}
+	}
+	t.epoch.Store(born)
+
+	for r := range tx.superseded {
+		r.plan.Load().older.Store(nil)
+	}
+	for _, part := range tx.staleParts {
+		if parts := &realmOf(part.node.Load()).parts; !parts.closed && part.by == nil {
+			parts.remove(part)
+			retired = append(retired, part)
+		}
+	}
+	for _, u := range tx.applied {
+		tx.changes = append(tx.changes, fullName(u.now))
+	}
+	slices.Sort(tx.changes)
+	tx.changes = slices.Compact(tx.changes)
+	tx.handOver(retired, born)
+	tx.close()
+}
+
+// handOver passes the run methods from the retired instances to the new, and
+// queues the retired for destruction.
+func (tx *transaction) handOver(retired []*instance, born uint64) {
+	for _, i := range retired {
+		if i.extra != nil && i.extra.runner != nil {
+			i.extra.runner.cancel()
+		}
+	}
+	for _, i := range tx.made {
+		if r := realmOf(i.node.Load()); r.stopping == nil {
+			r.startRunner(i)
+		}
+	}
+	if len(retired) > 0 {
+		slices.Reverse(retired)
+		tx.tree.retired = append(tx.tree.retired, &generation{until: born, instances: retired})
+	}
+}
+
+// close ends the transaction for those who build within it. tree.mu is held.
+func (tx *transaction) close() {
+	tx.over = true
+	for _, h := range tx.handles {
+		h.tx.Store(nil)
+	}
+}
+
+// abort undoes the setter calls and destroys what the transaction has made.
+func (tx *transaction) abort() error {
+	t := tx.tree
+	t.mu.Lock()
+	tx.close()
+	made := slices.Clone(tx.made)
+	t.mu.Unlock()
+	slices.Reverse(made)
+	ctx, cancel := tx.origin.fresh(tx.ctx)
+	defer cancel()
+	s := supervise(ctx, t.root)
+	defer s.finish()
+	s.add(tx.undoUpdates(&builder{tree: t, ctx: ctx, frame: frame{epoch: t.epoch.Load()}}))
+	for _, r := range slices.Backward(tx.realms) {
+		s.destroy(r.takeParked())
+	}
+	s.destroy(dependentsFirst(made))
+	return join(s.errs...)
+}
+
+// A generation is what one commit replaced. It is destroyed when no scope from
+// before that commit is open, and after all earlier generations.
+type generation struct {
+	until     uint64
+	instances []*instance
+}
+
+// take removes and returns r's instances. tree.mu is held.
+func (g *generation) take(r *realm) []*instance {
+	var taken []*instance
+	g.instances = slices.DeleteFunc(g.instances, func(i *instance) bool {
+		own := realmOf(i.node.Load()) == r
+		if own {
+			taken = append(taken, i)
+		}
+		return own
+	})
+	return taken
+}
+
+// A pin keeps alive the instances of an epoch. The tree lists pins oldest first.
+type pin struct {
+	link  ring[pin]
+	epoch uint64
+}
+
+// unpin removes a pin and destroys what only it kept. It is entered with t.mu
+// held, and releases it.
+func (t *tree) unpin(ctx context.Context, p *pin) {
+	p.link.remove()
+	t.wake()
+	due := t.due()
+	reentered := due && t.doing(t.root) != 0
+	t.mu.Unlock()
+	switch {
+	case reentered:
+		go t.drain(ctx) // the caller may be what it has to wait for
+	case due:
+		t.drain(ctx)
+	}
+}
+
+func (t *tree) due() bool {
+	oldest := t.pins.first()
+	return len(t.retired) > 0 && !t.draining && (oldest == nil || oldest.epoch >= t.retired[0].until)
+}
+
+// drain destroys the generations that are due, unless another goroutine does.
+func (t *tree) drain(ctx context.Context) {
+	t.mu.Lock()
+	for t.due() {
+		g := t.retired[0]
+		t.retired, t.draining = slices.Delete(t.retired, 0, 1), true
+		t.mu.Unlock()
+		t.destroy(ctx, g)
+		t.mu.Lock()
+		t.draining = false
+		t.wake()
+	}
+	t.mu.Unlock()
+}
+
+func (t *tree) destroy(ctx context.Context, g *generation) {
+	ctx, cancel := t.root.fresh(ctx)
+	defer cancel()
+	s := supervise(ctx, t.root)
+	defer s.finish()
+	s.destroy(dependentsFirst(g.instances))
+	t.root.logError(ctx, "a replaced instance could not be destroyed", join(s.errs...))
+}

@@ -1,0 +1,117 @@
+package registry
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// A declaration is a generated table and the defaults that apply to it.
+type declaration struct {
+	table    *gen.Package
+	defaults wiring.Flags
+}
+
+// declarations lists a module's tables, dependencies first and each once.
+func declarations(module *Module) ([]declaration, error) {
+	if module == nil {
+		return nil, errors.New("the module is nil; pass a generated Module")
+	}
+	d := declarer{modules: map[*Module]bool{}, tables: make(map[*gen.Package]bool, len(module.Packages))}
+	d.module(module, 0)
+	return d.list, join(d.errs...)
+}
+
+type declarer struct {
+	modules map[*Module]bool
+	tables  map[*gen.Package]bool
+	list    []declaration
+	errs    []error
+}
+
+func (d *declarer) module(m *Module, defaults wiring.Flags) {
+	if d.modules[m] || !d.understands(m.Format, m.Path) {
+		return
+	}
+	d.modules[m] = true
+	defaults = cmp.Or(m.Defaults, defaults)
+	for _, dependency := range m.Modules {
+		d.module(dependency, defaults)
+	}
+	for _, table := range m.Packages {
+		d.table(table, defaults)
+	}
+	for _, path := range m.Linked {
+		if !slices.ContainsFunc(m.Links(), func(p *gen.Package) bool { return p.Path == path }) {
+			d.errs = append(d.errs, fmt.Errorf("the components of %s are not in this program\n"+
+				"    hint: they join the registry when that package is initialized, so call New from its program or its tests, after init\n"+
+				"    hint: if you do, the generated files are stale: run fitscan", path))
+		}
+	}
+	for _, table := range m.Links() {
+		d.table(table, defaults)
+	}
+}
+
+func (d *declarer) table(table *gen.Package, defaults wiring.Flags) {
+	if !d.tables[table] && d.understands(table.Format, table.Path) {
+		d.tables[table] = true
+		d.list = append(d.list, declaration{table, defaults})
+	}
+}
+
+func (d *declarer) understands(format int, path string) bool {
+	if format >= 1 && format <= gen.Format {
+		return true
+	}
+	d.errs = append(d.errs, fmt.Errorf("the generated code of %s has format %d, and this version of fit reads up to format %d\n"+
+		"    hint: run fitscan from the version of fit that go.mod names, or upgrade fit", path, format, gen.Format))
+	return false
+}
+
+// define fills in a node from a table entry.
+func define(n *node, def *gen.Component, pkg string, defaults wiring.Flags) *node {
+	n.Name, n.Package, n.Pos, n.Type, n.Needs = def.Name, pkg, def.Pos, def.Type, def.Needs
+	n.Flags, n.Data.def = def.Flags.Inherit(defaults), def
+	more := def.More
+	if more == nil {
+		return n
+	}
+	n.Package = cmp.Or(more.Package, pkg)
+	if len(more.Aliases)+len(more.Tags)+len(more.Parents) > 0 || more.Order != 0 || more.Class != nil || more.Graph != nil {
+		n.Traits = &traits{Aliases: more.Aliases, Tags: more.Tags, Order: more.Order, Parents: more.Parents, Class: more.Class}
+		if more.Graph != nil {
+			n.Traits.Intercepts = more.Graph.Target()
+		}
+	}
+	return n
+}
+
+// declaredNodes returns a new node for each component of r's module.
+func (r *realm) declaredNodes() []*node {
+	count := 0
+	for _, d := range r.declared {
+		count += len(d.table.Components)
+	}
+	slab, nodes := make([]node, count), make([]*node, 0, count)
+	for _, d := range r.declared {
+		for i := range d.table.Components {
+			nodes = append(nodes, define(&slab[len(nodes)], &d.table.Components[i], d.table.Path, d.defaults))
+		}
+	}
+	return nodes
+}
+
+// more returns the rarer parts of n's definition, which may all be empty.
+func more(n *node) *gen.More {
+	if m := n.Data.def.More; m != nil {
+		return m
+	}
+	return &nothingMore
+}
+
+var nothingMore gen.More // never written

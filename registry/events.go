@@ -1,0 +1,96 @@
+package registry
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"slices"
+
+	"github.com/fitscan/fit/lifecycle"
+)
+
+// watched reports whether anything follows the making of p's instances.
+func (p *plan) watched() bool {
+	o := p.realm.options
+	return len(p.interceptors)+len(p.listeners)+len(o.Listeners) > 0 || o.Logger != nil
+}
+
+func (r *realm) watched() bool {
+	p := r.plan.Load()
+	return p != nil && p.watched()
+}
+
+// announce tells of a change of state.
+func (r *realm) announce(ctx context.Context, state lifecycle.State) {
+	if r.watched() {
+		r.plan.Load().emit(ctx, nil, lifecycle.Event{Kind: lifecycle.StateChanged, State: state})
+	}
+}
+
+// emit delivers an event about n, or about the whole realm if n is nil.
+func (p *plan) emit(ctx context.Context, n *node, e lifecycle.Event) {
+	if !p.watched() {
+		return
+	}
+	r, s := p.realm, p.graph.Spaces[0]
+	if n != nil {
+		s, e.Component = n.Space, metadataOf(n)
+	}
+	e.Container = s.Path
+	if r.options.Logger != nil {
+		logEvent(ctx, r.options.Logger, e)
+	}
+	tell := func(listener lifecycle.Listener) {
+		r.logError(ctx, "a listener failed", guard(func() error { listener.OnEvent(ctx, e); return nil }))
+	}
+	for _, listener := range r.options.Listeners {
+		tell(listener)
+	}
+	for _, listener := range p.listeners {
+		i := listener.Data.slot.head.Load()
+		if i != nil && !isNil(i.value) && (!p.graph.Holds(listener) || reaches(listener, s)) {
+			tell(i.value.(lifecycle.Listener))
+		}
+	}
+}
+
+func logEvent(ctx context.Context, logger *slog.Logger, e lifecycle.Event) {
+	level, message := slog.LevelInfo, e.Kind.String()
+	var attrs []slog.Attr
+	if e.Container != "" {
+		attrs = append(attrs, slog.String("container", e.Container))
+	}
+	switch e.Kind {
+	case lifecycle.StateChanged:
+		message = "container " + e.State.String()
+	case lifecycle.Refreshed:
+		attrs = append(attrs, slog.Any("changed", e.Changed))
+	case lifecycle.InstanceMade, lifecycle.InstanceFailed, lifecycle.InstanceDestroyed:
+		level, attrs = slog.LevelDebug, append(attrs, slog.String("component", e.Component.Name))
+	}
+	if e.Duration > 0 {
+		attrs = append(attrs, slog.Duration("took", e.Duration))
+	}
+	if e.Err != nil {
+		level, attrs = slog.LevelError, append(attrs, slog.Any("error", e.Err))
+	}
+	logger.LogAttrs(ctx, level, message, attrs...)
+}
+
+func (r *realm) logger() *slog.Logger { return cmp.Or(r.options.Logger, slog.Default()) }
+
+// logError logs an error that no caller is there to get. A nil one is ignored.
+func (r *realm) logError(ctx context.Context, message string, err error) {
+	if err != nil {
+		r.logger().ErrorContext(ctx, message, "error", err)
+	}
+}
+
+// logWarnings logs those of p's warnings that the plan before it did not have.
+func (p *plan) logWarnings(ctx context.Context, before *plan) {
+	for _, warning := range p.warnings {
+		if before == nil || !slices.Contains(before.warnings, warning) {
+			p.realm.logger().WarnContext(ctx, warning)
+		}
+	}
+}

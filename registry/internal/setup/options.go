@@ -1,0 +1,67 @@
+// Package setup holds what the container's options set, so that the packages
+// around the container can offer and read options of their own.
+package setup
+
+import (
+	"cmp"
+	"log/slog"
+	"time"
+
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/conf"
+)
+
+// A Value is a ready instance for a type, which is written (*T)(nil).
+type Value struct {
+	Type  any
+	Name  string
+	Value any
+}
+
+// Options is the sum of a list of options.
+type Options struct {
+	Supplies []Value
+	// Key makes scopes with equal keys share their instances.
+	Key any
+	// Container is nil unless an option was given that suits no scope.
+	Container *Container
+}
+
+// ForContainer returns the part of o that only a container takes.
+func (o *Options) ForContainer() *Container {
+	if o.Container == nil {
+		o.Container = &Container{}
+	}
+	return o.Container
+}
+
+// Container holds the options of New and Load.
+type Container struct {
+	Replacements []Value
+	// Roots, if there are any, are the only types that Start builds.
+	Roots       []any
+	Sources     []conf.Source
+	Listeners   []lifecycle.Listener
+	Logger      *slog.Logger
+	StopTimeout time.Duration
+	Sequential  bool
+	Dynamic     bool
+	// Swap lets Load take the place of a child of the same name.
+	Swap bool
+	// Watch is how often Main looks at the configuration files; 0 is never.
+	Watch time.Duration
+}
+
+// StopWithin returns how long a stop that has no deadline of its own may take.
+func (c *Container) StopWithin() time.Duration { return cmp.Or(c.StopTimeout, 30*time.Second) }
+
+// Apply sums up a list of options. Nil ones are skipped.
+func Apply[O ~func(*Options)](opts []O) *Options {
+	o := &Options{}
+	for _, opt := range opts {
+		if opt != nil {
+			opt(o)
+		}
+	}
+	return o
+}

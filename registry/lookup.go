@@ -1,0 +1,199 @@
+package registry
+
+import (
+	"context"
+	"slices"
+
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// Get returns what a constructor parameter of type T would be given, building it
+// if need be. Once a singleton is built, Get neither locks nor allocates.
+//
+// The build has the context of the scope, or else the background context; to
+// pass another, get a [Provider]. The container does not remember the lookup, so
+// the caller is not rebuilt when the result is refreshed.
+func Get[T any](c *Container) (T, error) {
+	v, err := c.get(keyOf[T]())
+	t, _ := v.(T)
+	return t, err
+}
+
+// Named is [Get] for the component with the given name or alias.
+func Named[T any](c *Container, name string) (T, error) {
+	var t T
+	if name == "" {
+		return t, errorOf(ErrNotFound, "the lookup of %s has an empty name", describe(keyOf[T]()))
+	}
+	v, err := c.lookup(&need{Type: keyOf[T](), Name: name}, matchOne)
+	t, _ = v.(T)
+	return t, err
+}
+
+// Tagged is [Get] among the components marked //fit:tag Tag.
+func Tagged[T, Tag any](c *Container) (T, error) {
+	v, err := c.lookup(&need{Type: keyOf[T](), Tag: keyOf[Tag]()}, matchOne)
+	t, _ := v.(T)
+	return t, err
+}
+
+// All returns every untagged component that is or implements T, by order and
+// then by name. There may be none.
+func All[T any](c *Container) ([]T, error) {
+	v, err := c.lookup(&need{Type: keyOf[[]T]()}, func(v *view, d *need) (link, error) {
+		l := v.space.Collect(&need{Type: keyOf[T]()}, d.Type)
+		return l, checkRefs(l, false)
+	})
+	all, _ := v.([]T)
+	return all, err
+}
+
+// Lookup is [Get], except that if c sees no T, it searches every container of
+// the tree: children, siblings and ancestors. It never finds a private component
+// of another container. A result from a child is good until that is unloaded.
+func Lookup[T any](c *Container) (T, error) {
+	v, err := c.lookup(&need{Type: keyOf[T]()}, matchAnywhere)
+	t, _ := v.(T)
+	return t, err
+}
+
+func (c *Container) get(key any) (any, error) {
+	v, epoch, err := c.view()
+	if err != nil {
+		return nil, err
+	}
+	e := v.cache.find(key)
+	if e == nil {
+		return c.lookup(&need{Type: key}, matchAndCache)
+	}
+	if e.slot != nil && c.scope == nil {
+		if i := e.slot.at(epoch); i != nil {
+			return i.value, nil
+		}
+	}
+	if value, ok := c.scope.lookup(&e.need); ok {
+		return value, nil
+	}
+	value, err := c.evaluate(v, epoch, &e.need, e.link)
+	if err == errMoved {
+		return c.lookup(&e.need, matchOne)
+	}
+	return value, err
+}
+
+func (c *Container) lookup(d *need, match func(*view, *need) (link, error)) (any, error) {
+	for {
+		v, epoch, err := c.view()
+		if err != nil {
+			return nil, err
+		}
+		if value, ok := c.scope.lookup(d); ok {
+			return value, nil
+		}
+		l, err := match(v, d)
+		if err != nil {
+			return nil, err
+		}
+		value, err := c.evaluate(v, epoch, d, l)
+		if err != errMoved {
+			return value, err
+		}
+		if c.scope != nil || c.realm.tree.epoch.Load() == epoch {
+			return nil, removed(d)
+		}
+	}
+}
+
+func removed(d *need) error {
+	return errorOf(ErrNotFound, "%s, or something that it needs, is no longer active", needText(d))
+}
+
+func (c *Container) evaluate(v *view, epoch uint64, d *need, l link) (any, error) {
+	b := c.realm.tree.builder(context.Background(), epoch)
+	at := site{view: v, need: d, parts: &c.realm.parts}
+	if c.scope != nil {
+		b.ctx, b.scope, at.parts = c.ctx, c.scope, &c.scope.shelf
+	}
+	value, err := b.value(l, &at)
+	b.recycle()
+	return value, err
+}
+
+func matchOne(v *view, d *need) (link, error) {
+	l, problem := v.space.Match(d, nil)
+	if problem == nil {
+		return l, checkRefs(l, false)
+	}
+	hints := v.absenceHints(problem)
+	if problem.Kind == wiring.NotFound {
+		for _, n := range v.plan.realm.tree.search(&problem.Want) {
+			if !realmOf(n).contains(v) {
+				hints = append(hints, wiring.Invisible(n.String(), n.Space.Path)+"; use registry.Lookup")
+			}
+		}
+	}
+	return l, problemError(problem, hints...)
+}
+
+// checkRefs does for a lookup what the rules do for a component's needs.
+func checkRefs(l link, behindRef bool) error {
+	if l.Node != nil && behindRef && !l.Node.Flags.Shared() {
+		return errorOf(nil, "the lookup takes a Ref to %s, which is %s and has no one current instance\n"+
+			"    hint: take a registry.Provider", l.Node.Name, l.Node.Flags.Stereotype())
+	}
+	if l.Group == nil {
+		return nil
+	}
+	behindRef = l.Group.Shape == wiring.Ref || behindRef && l.Group.Shape != wiring.Provider
+	for _, item := range l.Group.Items {
+		if err := checkRefs(item, behindRef); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *realm) contains(v *view) bool { return v.plan.realm.within(r) }
+
+func matchAndCache(v *view, d *need) (link, error) {
+	l, err := matchOne(v, d)
+	if err == nil {
+		v.cache.add(d.Type, l)
+	}
+	return l, err
+}
+
+func matchAnywhere(v *view, d *need) (link, error) {
+	l, problem := v.space.Match(d, nil)
+	if problem != nil && problem.Kind == wiring.NotFound && problem.Want.Type == d.Type {
+		if found := v.plan.realm.tree.search(d); len(found) > 0 {
+			l, problem = v.space.Choose(d, found)
+		}
+	}
+	if problem != nil {
+		return l, problemError(problem, v.absenceHints(problem)...)
+	}
+	return l, checkRefs(l, false)
+}
+
+// search returns the components of all containers that could meet d, but for
+// the private ones.
+func (t *tree) search(d *need) []*node {
+	var found []*node
+	for _, r := range t.root.family() {
+		p, _ := r.snapshot()
+		if p == nil {
+			continue
+		}
+		for _, s := range p.graph.Spaces {
+			for _, n := range s.Nodes {
+				tagged := d.Tag == nil && len(n.Tags()) == 0 || slices.Contains(n.Tags(), d.Tag)
+				named := d.Name == "" && tagged || d.Name != "" && slices.Contains(s.Named(d.Name), n)
+				if named && n.Flags&wiring.Private == 0 && fits(n.Type, d.Type) {
+					found = append(found, n)
+				}
+			}
+		}
+	}
+	return found
+}

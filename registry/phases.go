@@ -1,0 +1,226 @@
+package registry
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// make takes i through every phase, and undoes what it did if one fails.
+func (b *builder) make(i *instance) error {
+	n := i.node.Load()
+	if n.Data.roles&simple != 0 {
+		v, err := b.construct(n, i)
+		i.raw, i.value = v, v
+		return err
+	}
+	err := b.create(i)
+	if err == nil {
+		err = b.complete(i)
+	}
+	return b.undo(err, i)
+}
+
+// complete runs the phases after create.
+func (b *builder) complete(i *instance) error {
+	if err := b.populate(i); err != nil {
+		return err
+	}
+	return b.initialize(i)
+}
+
+// makeCycle builds singletons that refer to each other: all are created before
+// any is injected, and injected before any is initialized.
+func (b *builder) makeCycle(unit []*instance) error {
+	for _, i := range unit {
+		if fault := i.node.Load().Data.fault; fault != nil {
+			return fault
+		}
+	}
+	b.peers = make(map[*node]*instance, len(unit))
+	for at, i := range unit {
+		if err := b.create(i); err != nil {
+			return b.undo(err, unit[:at+1]...)
+		}
+		b.peers[i.node.Load()] = i
+	}
+	for _, phase := range []func(*instance) error{b.populate, b.initialize} {
+		for _, i := range unit {
+			if err := phase(i); err != nil {
+				return b.undo(err, unit...)
+			}
+		}
+	}
+	return nil
+}
+
+// undo reports a failure, and destroys the instances as far as they were made.
+func (b *builder) undo(err error, unit ...*instance) error {
+	if err == nil {
+		return nil
+	}
+	last := unit[len(unit)-1].node.Load()
+	if last.Data.plan.watched() && err != errMoved {
+		last.Data.plan.emit(b.context(), last, lifecycle.Event{Kind: lifecycle.InstanceFailed, Err: err})
+	}
+	return join(err, b.discard(unit...))
+}
+
+// create runs the constructor and decorates its result.
+func (b *builder) create(i *instance) (err error) {
+	n := i.node.Load()
+	if n.Data.roles&fillsChild != 0 && realmOf(n).unpark(i) {
+		return nil
+	}
+	x := i.extras()
+	if x.chain, err = b.chain(n); err != nil {
+		return err
+	}
+	call := &gen.Call{Args: make([]any, len(n.Needs)), Values: valuesOf(n)}
+	for k := range n.Needs {
+		if takenByConstructor(&n.Needs[k]) {
+			if call.Args[k], err = b.argument(n, k, i); err != nil {
+				return err
+			}
+		}
+	}
+	for _, e := range n.Edges {
+		if e.Kind&wiring.ByInterception != 0 {
+			if _, err := b.singleton(e.To); err != nil {
+				return neededBy(err, n)
+			}
+		}
+	}
+	if n.Data.roles&blocks != 0 || n.Data.plan.watched() {
+		x.began = time.Now()
+	}
+	ctx := b.context()
+	i.raw, err = i.aroundCreate(ctx, x.chain, func(ctx context.Context) (any, error) {
+		call.Ctx = ctx
+		if err := invoke(n.Data.def.New, call); err != nil {
+			return nil, err
+		}
+		i.keepCleanup(call)
+		return call.Value, nil
+	})
+	if err != nil {
+		return failure(n, "create", err)
+	}
+	if n.Data.roles&hooked != 0 {
+		x.borrowed = slices.ContainsFunc(call.Args, func(arg any) bool { return identical(arg, i.raw) })
+		b.tree.holdCloser(i)
+	}
+	i.value, err = i.aroundDecorate(ctx, x.chain, i.raw)
+	return failure(n, "decorate", err)
+}
+
+// populate configures and injects i.
+func (b *builder) populate(i *instance) error {
+	n := i.node.Load()
+	members := more(n).Members
+	if isNil(i.raw) {
+		return nil
+	}
+	if err := i.configure(); err != nil {
+		return failure(n, "be configured", err)
+	}
+	if len(members) == 0 && len(i.extra.chain) == 0 {
+		return nil
+	}
+	call := &gen.Call{Value: i.raw, Args: make([]any, len(n.Needs)), Values: valuesOf(n)}
+	for _, m := range members {
+		if err := b.memberArguments(n, i, m, call); err != nil {
+			return err
+		}
+	}
+	return failure(n, "be injected", i.around(b.context(), i.extra.chain, lifecycle.Interceptor.Inject, func(ctx context.Context) error {
+		call.Ctx = ctx
+		for _, m := range members {
+			// An optional field that nothing matches keeps the constructor's value.
+			if len(m.Needs) == 1 && n.Needs[m.Needs[0]].Flags&wiring.Field != 0 && n.Links[m.Needs[0]].Empty() {
+				continue
+			}
+			if err := invoke(m.Inject, call); err != nil {
+				return fmt.Errorf("%s: %w", m.Name, err)
+			}
+		}
+		return nil
+	}))
+}
+
+func (b *builder) memberArguments(n *node, owner *instance, m gen.Member, call *gen.Call) (err error) {
+	for _, k := range m.Needs {
+		if call.Args[k], err = b.argument(n, k, owner); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// initialize runs i's hooks and then its graph interceptors.
+func (b *builder) initialize(i *instance) error {
+	n, x, ctx := i.node.Load(), i.extra, b.context()
+	err := i.around(ctx, x.chain, lifecycle.Interceptor.Initialize, func(ctx context.Context) error {
+		if i.managed() {
+			for _, hook := range more(n).Initialize {
+				if err := invoke(hook, &gen.Call{Ctx: ctx, Value: i.raw}); err != nil {
+					return err
+				}
+			}
+			if p, ok := i.raw.(lifecycle.PostConstructor); ok && !x.borrowed {
+				if err := guard(func() error { return p.PostConstruct(ctx) }); err != nil {
+					return err
+				}
+			}
+		}
+		x.initialized = true
+		return nil
+	})
+	if err != nil {
+		return failure(n, "initialize", err)
+	}
+	x.initialized = true
+	if err := b.prepare(ctx, i); err != nil {
+		return err
+	}
+	if !x.began.IsZero() {
+		x.took = time.Since(x.began)
+	}
+	n.Data.plan.emit(ctx, n, lifecycle.Event{Kind: lifecycle.InstanceMade, Instance: i.raw, Duration: x.took})
+	return nil
+}
+
+// managed reports whether i's hooks are the container's to call.
+func (i *instance) managed() bool { return i.node.Load().Flags&wiring.Ready == 0 && !isNil(i.raw) }
+
+// prepare passes i through its graph interceptors.
+func (b *builder) prepare(ctx context.Context, i *instance) error {
+	n := i.node.Load()
+	for _, e := range n.Edges {
+		if e.Kind&wiring.ByInterception == 0 {
+			continue
+		}
+		interceptor, err := b.singleton(e.To)
+		if err != nil {
+			return err
+		}
+		var v any
+		if err = guard(func() (err error) {
+			v, err = more(e.To).Graph.Init(ctx, interceptor.value, i.value)
+			return err
+		}); err != nil {
+			return failure(n, "be prepared by "+e.To.Name, err)
+		}
+		replaced := n.Cycle != nil && !identical(v, i.value)
+		i.value, i.extra.prepared = v, append(i.extra.prepared, interceptor)
+		if replaced {
+			return failure(n, "be prepared by "+e.To.Name, errorOf(ErrCycle, "Init replaced it, but the other members of its cycle already hold it"))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,161 @@
+package registry
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// A Registration is an argument of [Container.Register]. Its methods return a
+// copy that has the effect of the directive of the same name.
+type Registration struct {
+	def *gen.Component
+	err error
+	// Without def, it removes or switches the component called name.
+	name       string
+	remove, on bool
+}
+
+// Instance registers a ready value, which the container neither injects nor
+// destroys. An empty name stands for the name of the type.
+func Instance[T any](name string, v T) Registration {
+	return Registration{def: readyComponent(name, keyOf[T](), v)}
+}
+
+func readyComponent(name string, key, v any) *gen.Component {
+	def := manualComponent(name, key)
+	def.Flags |= wiring.Ready
+	def.New = func(c *gen.Call) { c.Value = v }
+	return def
+}
+
+func manualComponent(name string, key any) *gen.Component {
+	if name == "" {
+		name = strings.TrimLeft(describe(key), "*")
+	}
+	return &gen.Component{Name: name, Type: key, Flags: wiring.Named}
+}
+
+// Factory registers an eager singleton that build makes, and that has the same
+// lifecycle as a scanned one. An empty name stands for the name of the type.
+//
+// D is what it depends on: any type that can be injected, or a struct literal
+// type, each of whose fields is. A field's tag takes the arguments name= and
+// optional of //fit:inject. Use struct{} for nothing.
+//
+//	registry.Factory("cache", func(ctx context.Context, in struct {
+//		DB  *sql.DB `fit:"name=replica"`
+//		Log *slog.Logger `fit:"optional"`
+//	}) (*Cache, error) { … })
+func Factory[T, D any](name string, build func(ctx context.Context, deps D) (T, error)) Registration {
+	def := manualComponent(name, keyOf[T]())
+	def.Flags |= wiring.Blocks
+	t := reflect.TypeFor[D]()
+	literal := t.Kind() == reflect.Struct && t.Name() == ""
+	var err error
+	if def.Needs = []need{{Type: keyOf[D]()}}; literal {
+		def.Needs, err = fieldNeeds(t)
+	}
+	if build == nil {
+		err = errors.New("the function is nil")
+	}
+	def.New = func(c *gen.Call) {
+		var deps D
+		if !literal {
+			deps, _ = c.Args[0].(D)
+		}
+		for k, arg := range c.Args {
+			if literal && arg != nil {
+				reflect.ValueOf(&deps).Elem().Field(k).Set(reflect.ValueOf(arg))
+			}
+		}
+		c.Value, c.Err = build(c.Ctx, deps)
+	}
+	if _, ok := any(*new(T)).(interface{ Equal(T) bool }); ok {
+		def.More = &gen.More{Equal: func(c *gen.Call) { c.Result = c.Value.(interface{ Equal(T) bool }).Equal(c.Args[0].(T)) }}
+	}
+	return Registration{def: def, err: err}
+}
+
+func fieldNeeds(t reflect.Type) ([]need, error) {
+	needs := make([]need, t.NumField())
+	for k := range needs {
+		field := t.Field(k)
+		if !field.IsExported() {
+			return nil, fmt.Errorf("the field %s cannot be injected; export it", field.Name)
+		}
+		needs[k].Type = keyFor(field.Type)
+		for word := range strings.FieldsSeq(field.Tag.Get("fit")) {
+			if name, ok := strings.CutPrefix(word, "name="); ok {
+				needs[k].Name = name
+			} else if word == "optional" {
+				needs[k].Flags |= wiring.Optional
+			} else {
+				return nil, fmt.Errorf("the tag of the field %s has %q; it takes name= and optional", field.Name, word)
+			}
+		}
+	}
+	return needs, nil
+}
+
+// Remove takes away the component with the given name.
+func Remove(name string) Registration { return Registration{name: name, remove: true} }
+
+// Activate switches the component with the given name on or off, whatever its
+// //fit:inactive directive and its configuration say.
+func Activate(name string, on bool) Registration { return Registration{name: name, on: on} }
+
+// Lazy builds the component at its first use.
+func (r Registration) Lazy() Registration { return r.flag(wiring.Lazy) }
+
+// Prototype builds a new instance for each request.
+func (r Registration) Prototype() Registration { return r.flag(wiring.Prototype) }
+
+// Scoped builds one instance for each scope.
+func (r Registration) Scoped() Registration { return r.flag(wiring.Scoped) }
+
+// Preferred makes the component win among several.
+func (r Registration) Preferred() Registration { return r.flag(wiring.Preferred) }
+
+// Export shows the component to every descendant of its container.
+func (r Registration) Export() Registration { return r.flag(wiring.Export) }
+
+// Private hides the component from all other containers.
+func (r Registration) Private() Registration { return r.flag(wiring.Private) }
+
+// Alias gives the component more names.
+func (r Registration) Alias(names ...string) Registration {
+	return r.with(0, func(m *gen.More) { m.Aliases = slices.Concat(m.Aliases, names) })
+}
+
+// Order places the component in collections and chains, low first.
+func (r Registration) Order(n int) Registration { return r.with(0, func(m *gen.More) { m.Order = n }) }
+
+func (r Registration) flag(f wiring.Flags) Registration { return r.with(f, func(*gen.More) {}) }
+
+func (r Registration) with(f wiring.Flags, change func(*gen.More)) Registration {
+	if r.def == nil {
+		r.err = errors.New("only an Instance or a Factory can be qualified")
+		return r
+	}
+	def, m := *r.def, gen.More{}
+	if def.More != nil {
+		m = *def.More
+	}
+	change(&m)
+	def.More, def.Flags = &m, def.Flags|f
+	r.def = &def
+	for _, pair := range []wiring.Flags{wiring.Prototype | wiring.Scoped, wiring.Export | wiring.Private,
+		wiring.Ready | wiring.Prototype, wiring.Ready | wiring.Scoped} {
+		if def.Flags&pair == pair {
+			r.err = errors.New("its qualifiers contradict each other, or a ready instance is not a singleton")
+		}
+	}
+	return r
+}

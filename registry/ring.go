@@ -1,0 +1,41 @@
+package registry
+
+import "iter"
+
+// A ring is a doubly linked list whose links live inside its items, so that
+// joining and leaving allocate nothing. The zero ring is an empty list.
+type ring[T any] struct {
+	prev, next *ring[T]
+	item       *T
+}
+
+func (list *ring[T]) push(link *ring[T], item *T) {
+	if list.next == nil {
+		list.prev, list.next = list, list
+	}
+	*link = ring[T]{list.prev, list, item}
+	list.prev.next, list.prev = link, link
+}
+
+func (link *ring[T]) remove() {
+	if link.next != nil {
+		link.prev.next, link.next.prev = link.next, link.prev
+		*link = ring[T]{}
+	}
+}
+
+// first returns the oldest item, or nil.
+func (list *ring[T]) first() *T {
+	if list.next == nil {
+		return nil
+	}
+	return list.next.item
+}
+
+// all yields the items, oldest first.
+func (list *ring[T]) all() iter.Seq[*T] {
+	return func(yield func(*T) bool) {
+		for link := list.next; link != nil && link != list && yield(link.item); link = link.next {
+		}
+	}
+}

@@ -1,0 +1,146 @@
+package registry
+
+import (
+	"context"
+	"errors"
+	"slices"
+)
+
+// A schedule builds singletons as soon as their dependencies are built. Those
+// that cannot block are built on its own goroutine, and the others each on one.
+type schedule struct {
+	plan    *plan
+	builder *builder
+	cancel  context.CancelCauseFunc
+	// By ID: the edges that a node waits for, plus one until it is built; and who
+	// waits for it. A cycle goes by its first member.
+	pending   []int32
+	followers map[int32][]*node
+	ready     []*node
+	running   int
+	results   chan outcome
+	errs      []error
+}
+
+type outcome struct {
+	node *node
+	err  error
+}
+
+// buildAll builds the eager ones among roots, and all that they need.
+func (p *plan) buildAll(b *builder, cancel context.CancelCauseFunc, roots []*node) error {
+	if len(roots) == 0 {
+		return nil
+	}
+	var needed []bool // nil if all are
+	if len(roots) < len(p.graph.Nodes) || slices.ContainsFunc(roots, func(n *node) bool { return !eager(n) }) {
+		needed = p.reach(slices.DeleteFunc(slices.Clone(roots), func(n *node) bool { return !eager(n) }), edge.Strong)
+	}
+	s := schedule{plan: p, builder: b, cancel: cancel, pending: make([]int32, len(p.graph.Nodes))}
+	for k, n := range p.graph.Order {
+		if (needed == nil || needed[n.ID]) && lead(n) == n {
+			if len(b.slab) == 0 {
+				b.slab = make([]instance, min(64, len(p.graph.Order)-k))
+			}
+			s.add(n)
+		}
+	}
+	for s.running > 0 {
+		o := <-s.results
+		s.running--
+		s.finish(o)
+		for len(s.ready) > 0 {
+			n := s.ready[0]
+			s.ready = s.ready[1:]
+			s.launch(n)
+		}
+	}
+	if len(s.errs) == 0 {
+		return interrupted(b.ctx)
+	}
+	return join(s.errs...)
+}
+
+func lead(n *node) *node {
+	if n.Cycle != nil {
+		return (*n.Cycle)[0]
+	}
+	return n
+}
+
+func members(n *node) []*node {
+	if n.Cycle != nil {
+		return *n.Cycle
+	}
+	return []*node{n}
+}
+
+// add launches n, or makes it follow its unfinished dependencies.
+func (s *schedule) add(n *node) {
+	s.pending[n.ID] = 1
+	if s.running > 0 {
+		for _, member := range members(n) {
+			for _, e := range member.Edges {
+				if to := lead(e.To); e.Strong() && to != n && s.plan.graph.Holds(to) && s.pending[to.ID] > 0 {
+					s.pending[n.ID]++
+					s.followers[to.ID] = append(s.followers[to.ID], n)
+				}
+			}
+		}
+	}
+	if s.pending[n.ID] == 1 {
+		s.launch(n)
+	}
+}
+
+func (s *schedule) launch(n *node) {
+	b := s.builder
+	switch {
+	case b.ctx.Err() != nil:
+	case !n.Flags.Shared(): // built by its holder
+		s.finish(outcome{node: n})
+	case s.plan.realm.options.Sequential || n.Data.roles&blocks == 0 && n.Cycle == nil:
+		_, err := b.singleton(n)
+		s.finish(outcome{n, err})
+	default:
+		if s.results == nil {
+			s.results, s.followers = make(chan outcome, len(s.pending)), map[int32][]*node{}
+		}
+		s.running++
+		go buildAside(&builder{tree: b.tree, ctx: b.ctx, frame: frame{epoch: b.epoch, top: b.top}}, n, s.results)
+	}
+}
+
+func buildAside(b *builder, n *node, results chan<- outcome) {
+	b.activity.goroutine = goroutineID()
+	o := outcome{n, failure(n, "build", errGoexit)}
+	defer func() { results <- o }()
+	_, o.err = b.singleton(n)
+}
+
+func (s *schedule) finish(o outcome) {
+	if o.err != nil {
+		s.fail(o.err)
+		return
+	}
+	s.pending[o.node.ID] = 0
+	for _, follower := range s.followers[o.node.ID] {
+		if s.pending[follower.ID]--; s.pending[follower.ID] == 1 {
+			s.ready = append(s.ready, follower)
+		}
+	}
+}
+
+// fail records an error, unless it only echoes an earlier one.
+func (s *schedule) fail(err error) {
+	if len(s.errs) > 0 && errors.Is(err, context.Canceled) {
+		return
+	}
+	if errors.Is(context.Cause(s.builder.ctx), ErrStopped) {
+		err = join(ErrStopped, err)
+	} else if ended := s.builder.ctx.Err(); len(s.errs) == 0 && ended != nil && !errors.Is(err, ended) {
+		err = join(err, interrupted(s.builder.ctx))
+	}
+	s.errs = append(s.errs, err)
+	s.cancel(nil)
+}

@@ -1,0 +1,247 @@
+package registry
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// Stop closes a scope, or stops a container: it ends the run methods, stops the
+// children, closes the open scopes, and destroys every instance, dependents
+// first. It carries on past errors and panics, and returns them joined. A later
+// call does nothing and returns nil.
+//
+// Once ctx has ended, a container's hook that does not return is named in the
+// error and left behind, and the rest still run. Called from one of the
+// container's own hooks or run methods, Stop begins the stop and does not wait.
+func (c *Container) Stop(ctx context.Context) error {
+	if c.scope != nil {
+		if c.left.Swap(true) {
+			return nil
+		}
+		return c.scope.close(ctx, c == &c.scope.container)
+	}
+	if err := c.whole("Stop"); err != nil {
+		return err
+	}
+	return c.realm.stop(ctx, true)
+}
+
+// stop stops r. Unless it is patient, it does not wait for builds under way.
+func (r *realm) stop(ctx context.Context, patient bool) error {
+	t := r.tree
+	t.mu.Lock()
+	reentered := t.doing(r) != 0
+	if r.stopping != nil {
+		t.mu.Unlock()
+		if reentered {
+			return nil
+		}
+		return r.joinStop(ctx)
+	}
+	s := &shutdown{realm: r, patient: patient, served: r.stage() == lifecycle.Serving}
+	// A refresh under way may be using r's instances, so it gets to finish, unless
+	// it could be waiting for this very goroutine.
+	s.awaitsOthers = s.served && (reentered || t.doing(t.root)&inHook == 0)
+	tx := t.tx
+	r.stopping, r.listed = newAttempt(), false
+	r.state.Store(uint32(lifecycle.Stopping))
+	s.pin.epoch = t.epoch.Load()
+	t.pins.push(&s.pin.link, &s.pin)
+	if r.starting != nil {
+		r.starting.cancel(ErrStopped)
+	}
+	if tx != nil && tx.origin.within(r) {
+		tx.cancel(ErrStopped)
+	}
+	if s.awaitsOthers {
+		s.tx = tx
+	}
+	t.mu.Unlock()
+	if !reentered {
+		return s.run(ctx)
+	}
+	go func() {
+		ctx, cancel := r.fresh(ctx)
+		defer cancel()
+		r.logError(ctx, "the stop failed", s.run(ctx))
+	}()
+	return nil
+}
+
+// joinStop waits for a stop that another call began.
+func (r *realm) joinStop(ctx context.Context) error {
+	var err error
+	if !finished(r.stopping.done) {
+		if !waitWithGrace(ctx, r.stopping.done) {
+			return fmt.Errorf("gave up waiting for the container to stop: %w", ctx.Err())
+		}
+		err = r.stopping.err
+	}
+	if r.late != nil && !waitWithGrace(ctx, r.late.done) {
+		return join(err, fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), ctx.Err()))
+	}
+	return err
+}
+
+// A shutdown is one stop of a realm.
+type shutdown struct {
+	supervisor
+	realm                         *realm
+	pin                           pin          // keeps its ancestors' replaced instances alive
+	tx                            *transaction // to wait for
+	patient, served, awaitsOthers bool
+}
+
+func (s *shutdown) run(ctx context.Context) error {
+	r, t := s.realm, s.realm.tree
+	s.supervisor = supervise(ctx, r)
+	defer s.finish()
+	if r.watched() {
+		s.do(func() string { return "a listener" }, func() error { r.announce(ctx, lifecycle.Stopping); return nil })
+	}
+	p := r.plan.Load()
+	if p != nil && s.served {
+		s.tellObservers(p)
+	}
+	s.endRunners()
+	t.mu.Lock()
+	children := slices.Clone(r.children)
+	t.mu.Unlock()
+	for _, child := range slices.Backward(children) {
+		s.add(child.stop(ctx, s.patient))
+	}
+
+	t.mu.Lock()
+	r.sealed = true
+	quiet := func() bool { return r.claims == 0 && (s.tx == nil || t.tx != s.tx) }
+	late := !quiet() && (!s.patient || !s.await(quiet))
+	list, claimed, hasRetired := r.stopOrder(), []*node(nil), t.draining || len(t.retired) > 0
+	if late {
+		claimed = r.claimed()
+	}
+	t.mu.Unlock()
+	if p = r.plan.Load(); p != nil {
+		if !late {
+			s.destroy(r.takeParked())
+		}
+		list, _ = p.partition(list, claimed)
+		s.destroyAll(p, list, hasRetired)
+	}
+	if late {
+		if s.patient {
+			s.add(fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), ctx.Err()))
+		}
+		r.late = newAttempt()
+		go r.stopLate(ctx)
+	}
+	return join(s.errs...)
+}
+
+func (s *shutdown) tellObservers(p *plan) {
+	for _, n := range slices.Backward(p.with(observesStopping)) {
+		if i := n.Data.slot.head.Load(); i != nil && !isNil(i.raw) {
+			s.do(func() string { return "OnStopping of " + n.String() }, func() error {
+				observer := i.value.(lifecycle.StoppingObserver)
+				return failure(n, "observe the stop", guard(func() error { return observer.OnStopping(s.ctx) }))
+			})
+		}
+	}
+}
+
+// destroyAll destroys list and all else that the realm holds. Scopes stay open
+// for as long as they can, so that a server's destroy hook can let its requests
+// finish.
+func (s *shutdown) destroyAll(p *plan, list []*instance, hasRetired bool) {
+	r, t := s.realm, s.realm.tree
+	t.mu.Lock()
+	parts := r.parts.close(nil)
+	t.mu.Unlock()
+	s.destroy(dependentsFirst(parts))
+	if hasRetired {
+		s.closeScopes()
+		s.destroyRetired()
+	}
+	var transient []*node
+	if p.hasScoped || r.scopesOpen() {
+		transient = slices.DeleteFunc(slices.Clone(p.graph.Nodes), func(n *node) bool {
+			return n.Flags&(wiring.Scoped|wiring.Aggregate) == 0
+		})
+	}
+	free, needed := p.partition(list, transient)
+	s.destroy(free)
+	s.closeScopes()
+	s.destroy(needed)
+}
+
+func (r *realm) scopesOpen() bool {
+	r.tree.mu.Lock()
+	defer r.tree.mu.Unlock()
+	return r.scopes.first() != nil
+}
+
+func (s *shutdown) closeScopes() {
+	r, t := s.realm, s.realm.tree
+	t.mu.Lock()
+	r.noScopes = true
+	open := slices.Collect(r.scopes.all())
+	t.mu.Unlock()
+	for _, scope := range slices.Backward(open) {
+		s.do(func() string { return "closing a scope" }, func() error { return scope.close(s.ctx, true) })
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	s.await(func() bool { return r.scopes.first() == nil }) // others may be closing theirs
+}
+
+// destroyRetired destroys what refreshes have replaced in the realm and what
+// still waits its turn.
+func (s *shutdown) destroyRetired() {
+	r, t := s.realm, s.realm.tree
+	t.mu.Lock()
+	if s.awaitsOthers {
+		s.await(func() bool { return !t.draining })
+	}
+	var lists [][]*instance
+	for _, g := range t.retired {
+		lists = append(lists, g.take(r))
+	}
+	t.mu.Unlock()
+	for _, list := range lists {
+		s.destroy(dependentsFirst(list))
+	}
+}
+
+func (s *shutdown) finish() {
+	r, t := s.realm, s.realm.tree
+	s.supervisor.finish()
+	r.state.Store(uint32(lifecycle.Stopped))
+	r.announce(s.ctx, lifecycle.Stopped)
+	t.mu.Lock()
+	if r.parent != nil {
+		host := r.parent.realm
+		host.children = slices.DeleteFunc(host.children, func(child *realm) bool { return child == r })
+	}
+	r.stopping.err = join(s.errs...)
+	close(r.stopping.done)
+	t.unpin(s.ctx, &s.pin)
+}
+
+// stopLate destroys what the stop had to leave, once it is no longer being built.
+func (r *realm) stopLate(ctx context.Context) {
+	defer close(r.late.done)
+	t := r.tree
+	t.mu.Lock()
+	t.await(nil, func() bool { return r.claims == 0 })
+	list := r.stopOrder()
+	t.mu.Unlock()
+	ctx, cancel := r.fresh(ctx)
+	defer cancel()
+	s := supervise(ctx, r)
+	defer s.finish()
+	s.destroy(append(r.takeParked(), list...))
+	r.logError(ctx, "a component that finished late could not be destroyed", join(s.errs...))
+}
