@@ -119,7 +119,7 @@ func (s *shutdown) run(ctx context.Context) error {
 	r.sealed = true
 	quiet := func() bool { return r.claims == 0 && (s.tx == nil || t.tx != s.tx) }
 	late := !quiet() && (!s.patient || !s.await(quiet))
-	list, claimed, hasRetired := r.stopOrder(), []*node(nil), t.draining || len(t.retired) > 0
+	list, claimed := r.stopOrder(), []*node(nil)
 	if late {
 		claimed = r.claimed()
 	}
@@ -129,7 +129,7 @@ func (s *shutdown) run(ctx context.Context) error {
 			s.destroy(r.takeParked())
 		}
 		list, _ = p.partition(list, claimed)
-		s.destroyAll(p, list, hasRetired)
+		s.destroyAll(p, list)
 	}
 	if late {
 		if s.patient {
@@ -155,32 +155,53 @@ func (s *shutdown) tellObservers(p *plan) {
 // destroyAll destroys list and all else that the realm holds. Scopes stay open
 // for as long as they can, so that a server's destroy hook can let its requests
 // finish.
-func (s *shutdown) destroyAll(p *plan, list []*instance, hasRetired bool) {
+func (s *shutdown) destroyAll(p *plan, list []*instance) {
 	r, t := s.realm, s.realm.tree
 	t.mu.Lock()
-	parts := r.parts.close(nil)
+	s.awaitDrain()
+	parts, lingering := r.parts.close(nil), r.lingering(p)
 	t.mu.Unlock()
 	s.destroy(dependentsFirst(parts))
-	if hasRetired {
-		s.closeScopes()
-		s.destroyRetired()
-	}
-	var transient []*node
-	if p.hasScoped || r.scopesOpen() {
-		transient = slices.DeleteFunc(slices.Clone(p.graph.Nodes), func(n *node) bool {
-			return n.Flags&(wiring.Scoped|wiring.Aggregate) == 0
-		})
-	}
-	free, needed := p.partition(list, transient)
+	free, needed := p.partition(list, lingering)
 	s.destroy(free)
 	s.closeScopes()
+	s.destroyRetired()
 	s.destroy(needed)
 }
 
-func (r *realm) scopesOpen() bool {
-	r.tree.mu.Lock()
-	defer r.tree.mu.Unlock()
-	return r.scopes.first() != nil
+// lingering lists the components whose instances go only when the scopes have
+// closed. tree.mu is held.
+func (r *realm) lingering(current *plan) []*node {
+	var nodes []*node
+	var plans []*plan
+	if current.hasScoped {
+		plans = append(plans, current)
+	}
+	for s := range r.scopes.all() {
+		if !slices.Contains(plans, s.view.plan) {
+			plans = append(plans, s.view.plan)
+		}
+	}
+	for _, p := range plans {
+		for _, n := range p.graph.Nodes {
+			if n.Flags&(wiring.Scoped|wiring.Aggregate) != 0 {
+				nodes = append(nodes, n)
+			}
+		}
+	}
+	for _, g := range r.tree.retired {
+		for _, i := range g.instances {
+			nodes = append(nodes, i.node.Load())
+		}
+	}
+	return nodes
+}
+
+// awaitDrain waits for whoever destroys what a refresh replaced. tree.mu is held.
+func (s *shutdown) awaitDrain() {
+	if s.awaitsOthers {
+		s.await(func() bool { return !s.realm.tree.draining })
+	}
 }
 
 func (s *shutdown) closeScopes() {
@@ -202,9 +223,7 @@ func (s *shutdown) closeScopes() {
 func (s *shutdown) destroyRetired() {
 	r, t := s.realm, s.realm.tree
 	t.mu.Lock()
-	if s.awaitsOthers {
-		s.await(func() bool { return !t.draining })
-	}
+	s.awaitDrain()
 	var lists [][]*instance
 	for _, g := range t.retired {
 		lists = append(lists, g.take(r))

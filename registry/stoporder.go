@@ -64,7 +64,7 @@ func dependentsFirst(list []*instance) []*instance {
 // singletons.
 func eachHeld(n *node, strong bool, seen map[*node]bool, visit func(n *node, strong bool)) {
 	for _, e := range n.Edges {
-		held := strong && e.Strong()
+		held := strong && (e.Strong() || e.To.Flags&wiring.Aggregate != 0) // which goes after its owner
 		visit(e.To, held)
 		if was, ok := seen[e.To]; e.To.Flags.Shared() || ok && (was || !held) {
 			continue
@@ -106,14 +106,28 @@ func (r *realm) stopOrder() []*instance {
 }
 
 // partition splits list into the instances that roots do not lead to and those
-// that they do, and keeps the order of each.
+// that they do, and keeps the order of each. The roots may be of older plans.
 func (p *plan) partition(list []*instance, roots []*node) (free, needed []*instance) {
 	if len(roots) == 0 {
 		return list, nil
 	}
-	reached := p.reach(append(roots, p.with(underpins)...), anyEdge)
+	seen, reached := map[*node]bool{}, map[*slot]bool{}
+	for stack := append(p.with(underpins), roots...); len(stack) > 0; {
+		n := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		if n == nil || seen[n] || realmOf(n) != p.realm {
+			continue
+		}
+		seen[n], reached[n.Data.slot] = true, true
+		if n.Data.plan != p {
+			stack = append(stack, p.nodeOf(n.Data.slot))
+		}
+		for _, e := range n.Edges {
+			stack = append(stack, e.To)
+		}
+	}
 	for _, i := range list {
-		if n := i.node.Load(); p.graph.Holds(n) && reached[n.ID] {
+		if reached[i.node.Load().Data.slot] {
 			needed = append(needed, i)
 		} else {
 			free = append(free, i)
