@@ -236,3 +236,9 @@ type Nested struct {
 	Key   string
 	Flags SettingFlags
 }
+
+// Instance names an instance of a generic component.
+func Instance(name string, c Component) Component {
+	c.Name = name
+	return c
+}

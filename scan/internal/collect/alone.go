@@ -20,7 +20,11 @@ func Alone(fset *token.FileSet, files []*ast.File, pkg *types.Package) []model.D
 	env := &alone{pkg: pkg, decls: map[token.Pos]*marks.Decl{}}
 	var decls []*marks.Decl
 	for _, f := range files {
-		if strings.HasSuffix(filepath.Base(fset.PositionFor(f.Package, false).Filename), "_test.go") {
+		name := filepath.Base(fset.PositionFor(f.Package, false).Filename)
+		if strings.HasPrefix(name, "fit_gen.") && ast.IsGenerated(f) {
+			continue
+		}
+		if strings.HasSuffix(name, "_test.go") {
 			marks.RefuseTest(f, list)
 			continue
 		}
@@ -28,7 +32,7 @@ func Alone(fset *token.FileSet, files []*ast.File, pkg *types.Package) []model.D
 			decls, env.decls[d.Name.Pos()] = append(decls, d), d
 		}
 	}
-	c := New(env, list)
+	c := New(env, list, map[token.Pos]bool{})
 	// Another package may embed an exported type, and auto may build any type
 	// that has a constructor.
 	c.CheckUnused(c.Package(pkg, decls), func(name string) bool {
@@ -98,5 +102,5 @@ func (*alone) Deepen(*types.Named)                    {}
 func (*alone) Explain(types.Object, ast.Node) bool    { return false }
 func (*alone) Constraint(types.Object) string         { return "" }
 func (*alone) Standard(*types.Package) bool           { return false }
-func (*alone) Origin(token.Pos) string                { return "" }
+func (*alone) Origin(types.Object) string             { return "" }
 func (*alone) Importable(string, *types.Package) bool { return true }

@@ -35,7 +35,7 @@ func (c *Collector) build(s subject, args []types.Type, site typeset.Site) *Comp
 	b := &builder{Collector: c, subject: s, site: site, instance: len(args) > 0 && args[0] != s.params[0]}
 	b.c = &Component{subject: s, Component: &model.Component{
 		Name: typeset.Qualify(s.obj), Package: s.obj.Pkg().Path(), Kind: s.kind, Doc: s.decl.Doc(),
-		Pos: c.Report.Position(s.obj.Pos()), Origin: c.Env.Origin(s.obj.Pos()),
+		Pos: c.Report.Position(s.obj.Pos()), Origin: c.Env.Origin(s.obj),
 	}}
 	b.touch(s.obj)
 	sig := b.setType(args)

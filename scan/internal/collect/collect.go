@@ -37,8 +37,8 @@ type Env interface {
 	Importable(from string, pkg *types.Package) bool
 	// Standard reports whether pkg is in the standard library.
 	Standard(pkg *types.Package) bool
-	// Origin returns pos relative to the Go module.
-	Origin(pos token.Pos) string
+	// Origin returns the position of obj, relative to its Go module.
+	Origin(obj types.Object) string
 	// Site describes the package at path as a place for generated code.
 	Site(path string) typeset.Site
 }
@@ -53,12 +53,13 @@ type Collector struct {
 	Types  *typeset.Set
 	Report *report.List
 
-	used map[token.Pos]bool // the marked declarations that some component uses
+	used map[token.Pos]bool
 }
 
-// New returns a Collector.
-func New(env Env, list *report.List) *Collector {
-	return &Collector{Env: env, Types: typeset.NewSet(), Report: list, used: map[token.Pos]bool{}}
+// New returns a Collector. The Collectors of one scan share used, in which they
+// note the marked declarations that take effect.
+func New(env Env, list *report.List, used map[token.Pos]bool) *Collector {
+	return &Collector{Env: env, Types: typeset.NewSet(), Report: list, used: used}
 }
 
 // A Package is what the directives of one package declare.
@@ -103,7 +104,7 @@ func (c *Collector) Package(pkg *types.Package, decls []*marks.Decl) *Package {
 		case d.Place&(annotations.Package|annotations.Field|annotations.Getter) != 0:
 		case d.Get("service", "extension") != nil:
 			c.promise(p, d)
-		case !declaresComponent(d):
+		case !DeclaresComponent(d):
 		case d.Place == annotations.Method:
 			methods = append(methods, d)
 		default:
@@ -118,7 +119,8 @@ func (c *Collector) Package(pkg *types.Package, decls []*marks.Decl) *Package {
 	return p
 }
 
-func declaresComponent(d *marks.Decl) bool {
+// DeclaresComponent reports whether d, which may be nil, makes a component.
+func DeclaresComponent(d *marks.Decl) bool {
 	return d.Get("component", "external", "contract") != nil || d != nil && d.Place == annotations.Type && d.Get("config") != nil
 }
 

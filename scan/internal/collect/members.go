@@ -61,7 +61,7 @@ func (b *builder) walk(t *types.Named, via route) {
 		}
 	}
 	for m := range t.Methods() {
-		if d := b.Env.Marks(m); d != nil && !declaresComponent(d) {
+		if d := b.Env.Marks(m); d != nil && !DeclaresComponent(d) {
 			b.method(m, b.use(m), via)
 		}
 	}
@@ -82,7 +82,7 @@ func (b *builder) owns(f *types.Var, tag string, t *types.Named, via route) bool
 		return true
 	}
 	again := func(v *types.Var) bool { return v.Origin() == f.Origin() }
-	return !declaresComponent(b.Env.Marks(t.Obj())) && t.Obj() != typeset.Base(b.c.typ).Obj() && !slices.ContainsFunc(via, again)
+	return !DeclaresComponent(b.Env.Marks(t.Obj())) && t.Obj() != typeset.Base(b.c.typ).Obj() && !slices.ContainsFunc(via, again)
 }
 
 // reach returns the selector by which generated code gets from the component to

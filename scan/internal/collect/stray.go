@@ -17,7 +17,7 @@ var (
 // checkStray reports the directives that describe a component on a declaration
 // that is none.
 func (c *Collector) checkStray(d *marks.Decl) {
-	if d.Damaged || declaresComponent(d) || d.Place == annotations.Package {
+	if d.Damaged || DeclaresComponent(d) || d.Place == annotations.Package {
 		return
 	}
 	for _, m := range d.Marks {
@@ -52,7 +52,7 @@ func (c *Collector) CheckUnused(p *Package, mayBeUsed func(name string) bool) {
 	}
 	for _, d := range p.decls {
 		m := d.Get(memberVerbs...)
-		if m == nil || c.used[d.Name.Pos()] || declaresComponent(d) || d.Damaged || excused[d.Owner] {
+		if m == nil || c.used[d.Name.Pos()] || DeclaresComponent(d) || d.Damaged || excused[d.Owner] {
 			continue
 		}
 		switch {
@@ -64,7 +64,7 @@ func (c *Collector) CheckUnused(p *Package, mayBeUsed func(name string) bool) {
 			c.Report.Errorf(m.Pos, "//fit:inject stands on a method of %s, which is not a contract", d.Owner).Hint("mark %s //fit:contract", d.Owner)
 		default:
 			e := c.Report.Errorf(m.Pos, "//fit:%s on %s.%s has no effect: no component uses it", m.Verb, d.Owner, d.Name.Name)
-			if owner, ok := p.Types.Scope().Lookup(d.Owner).(*types.TypeName); ok && declaresComponent(c.Env.Marks(owner)) {
+			if owner, ok := p.Types.Scope().Lookup(d.Owner).(*types.TypeName); ok && DeclaresComponent(c.Env.Marks(owner)) {
 				e.Hint("only the fields of the component itself and of the structs that it embeds count")
 			} else {
 				e.Hint("mark %s //fit:component, or embed it in a component; a factory that returns it as an interface names its hooks itself", d.Owner)

@@ -123,7 +123,7 @@ func (c *Collector) constructor(d *marks.Decl, obj *types.TypeName) *types.Func 
 		if !ok {
 			continue
 		}
-		marked := declaresComponent(c.Env.Marks(f))
+		marked := DeclaresComponent(c.Env.Marks(f))
 		switch results := f.Signature().Results(); {
 		case results.Len() > 0 && (returns(results.At(0).Type(), obj) || name != "New" && typeset.Invalid(typeset.Key(results.At(0).Type()))):
 			if marked {

@@ -197,4 +197,17 @@ func (b *builder) lifetime() {
 		b.mustBeSingleton("is a registrar")
 	}
 	c.Flags = c.Flags.Inherit(b.defaults)
+	b.CheckTeardown(c, c.Flags)
+}
+
+// CheckTeardown warns if comp has a teardown that, with these flags, never runs.
+func (c *Collector) CheckTeardown(comp *Component, flags wiring.Flags) {
+	if flags&wiring.Prototype == 0 || comp.Flags&wiring.Derived != 0 {
+		return
+	}
+	cleans := func(r model.Result) bool { return r == model.Cleanup || r == model.Close }
+	if len(comp.Destroy) > 0 || slices.Contains(comp.Methods, "PreDestroy") || comp.Func != nil && slices.ContainsFunc(comp.Func.Results, cleans) {
+		c.Report.At(comp.Pos, "this prototype is never destroyed, so its destroy hook or cleanup never runs").Warn().
+			Hint("mark it //fit:aggregate to have each instance destroyed with its owner")
+	}
 }

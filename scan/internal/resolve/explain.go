@@ -1,0 +1,122 @@
+package resolve
+
+import (
+	"go/types"
+	"slices"
+
+	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/scan/internal/typeset"
+	"github.com/fitscan/fit/scan/model"
+)
+
+// mostRivals bounds the list of each link, which would otherwise make the model
+// quadratic in the number of components of one type.
+const mostRivals = 32
+
+// explain returns the graph as plain data.
+func (r *resolver) explain(g *graph) []*model.Node {
+	nodes := make([]*model.Node, len(g.Nodes))
+	var started []*node
+	for i, n := range g.Nodes {
+		out := &model.Node{Name: n.Name, Container: n.Space.Path, Component: n.Data.Component, Flags: n.Flags, StartedBy: -1}
+		out.Links = make([]model.Link, len(n.Needs))
+		for _, e := range n.Edges {
+			if e.Need < 0 {
+				out.Interceptors = append(out.Interceptors, int(e.To.ID))
+			} else {
+				out.Links[e.Need].Targets = append(out.Links[e.Need].Targets, int(e.To.ID))
+				out.Links[e.Need].Deferred = e.Kind&wiring.ByProvider != 0
+			}
+		}
+		for j := range n.Needs {
+			out.Links[j].Reason, out.Links[j].Rivals = r.reason(n, &n.Needs[j], n.Links[j])
+		}
+		if out.AtStart = n.Flags.Shared() && n.Flags&wiring.Lazy == 0; out.AtStart {
+			started = append(started, n)
+		}
+		nodes[i] = out
+	}
+	for ; len(started) > 0; started = started[1:] {
+		for _, e := range started[0].Edges {
+			if to := nodes[e.To.ID]; e.Kind&wiring.ByProvider == 0 && !to.AtStart {
+				to.AtStart, to.StartedBy = true, int(started[0].ID)
+				started = append(started, e.To)
+			}
+		}
+	}
+	return nodes
+}
+
+// reason says why l answers a need of n, and what else would have fitted.
+func (r *resolver) reason(n *node, want *need, l link) (model.Reason, []int) {
+	t := want.Type
+	for l.Group != nil {
+		switch l.Group.Shape {
+		case wiring.Builtin:
+			return model.Builtin, nil
+		case wiring.Slice, wiring.Map:
+			return model.Collected, nil
+		case wiring.Undecided:
+			return model.Undecided, nil
+		}
+		_, t = r.Types.Shape(l.Group.Type)
+		l = l.Group.Items[0]
+	}
+	if l.Node == nil {
+		return model.Absent, nil
+	}
+	winner, rivals := l.Node, r.rivals(n, l.Node, t)
+	var ids []int
+	for _, rival := range rivals {
+		ids = append(ids, int(rival.ID))
+	}
+	contenders := slices.DeleteFunc(rivals, func(o *node) bool {
+		return o.Flags&wiring.Derived != winner.Flags&wiring.Derived || len(o.Tags()) > 0 && want.Flags&wiring.AnyTag == 0 && !slices.Contains(o.Tags(), want.Tag) ||
+			len(o.Tags()) == 0 && want.Tag != "" || winner.Type == t && o.Type != t
+	})
+	beside := slices.DeleteFunc(slices.Clone(contenders), func(o *node) bool { return o.Space != winner.Space })
+	switch {
+	case want.Name != "":
+		return model.ByName, ids
+	case len(beside) > 0 && winner.Flags&wiring.Default == 0 && !slices.ContainsFunc(beside, func(o *node) bool { return o.Flags&wiring.Default == 0 }):
+		return model.ByDefault, ids
+	case len(beside) > 0 && winner.Flags&wiring.Preferred != 0:
+		return model.ByPreference, ids
+	case len(contenders) > len(beside):
+		return model.ByNearness, ids
+	case winner.Flags&wiring.Derived != 0:
+		return model.ByDerivation, ids
+	case want.Tag != "":
+		return model.ByTag, ids
+	case winner.Type == t:
+		return model.ByType, ids
+	}
+	return model.ByInterface, ids
+}
+
+// rivals returns the nodes besides the asker and the winner that fit t.
+func (r *resolver) rivals(asker, winner *node, t string) []*node {
+	if t == "" || typeset.Invalid(t) {
+		return nil
+	}
+	var rivals []*node
+	s := asker.Space
+	if asker.Inner != nil {
+		s = asker.Inner
+	}
+	for ; s != nil; s = s.Parent {
+		fitting := s.OfType(t)
+		if types.IsInterface(r.Types.Type(t)) {
+			fitting = slices.Values(r.index.Implementers(s, t, ""))
+		}
+		for o := range fitting {
+			if len(rivals) == mostRivals {
+				break
+			}
+			if o != asker && o != winner {
+				rivals = append(rivals, o)
+			}
+		}
+	}
+	return rivals
+}

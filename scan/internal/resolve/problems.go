@@ -1,0 +1,119 @@
+package resolve
+
+import (
+	"fmt"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/scan/internal/typeset"
+)
+
+// detailed is how many problems get notes and hints, each of which costs a
+// search of the whole graph.
+const detailed = 100
+
+func (r *resolver) reportAll(problems []*problem) {
+	count := 0
+	for _, p := range problems {
+		if p.Kind == wiring.NotFound && (r.root.Open || r.failed[p.Want.Type] || r.spoiled(p)) {
+			continue
+		}
+		pos := p.Node.Data.Pos
+		if p.Need >= 0 {
+			pos = p.Node.Data.Needs[p.Need].Pos
+		}
+		e := r.list.At(pos, "%s", p.Message())
+		if count++; count > detailed {
+			continue
+		}
+		for _, note := range p.Notes() {
+			if e.Note(pos, "%s", note.Text); note.Node != nil {
+				e.Notes[len(e.Notes)-1].Pos = note.Node.Data.Pos
+			}
+		}
+		e.Hints = p.Hints()
+		switch {
+		case p.Kind == wiring.Unshared && len(p.Node.Data.Getters) > 0:
+			e.Hints = []string{"let the getter return an error too; it then makes a lookup on each call"}
+		case p.Kind == wiring.Duplicate:
+			e.Hint("names and aliases share one namespace; rename one of them")
+		case p.Kind == wiring.Mismatch:
+			e.Hint("ask for that type, or for another name")
+		case p.Kind == wiring.NotFound && len(e.Hints) == 0:
+			e.Hints = r.hints(p)
+		}
+	}
+}
+
+// spoiled reports whether a problem only follows from a type error, which is
+// reported in its place.
+func (r *resolver) spoiled(p *problem) bool {
+	if typeset.Invalid(p.Want.Type) {
+		return true
+	}
+	if p.Want.Type == "" || !types.IsInterface(r.Types.Type(p.Want.Type)) {
+		return false
+	}
+	wanted := r.Types.Methods(p.Want.Type)
+	if slices.ContainsFunc(wanted, func(m typeset.Method) bool { return typeset.Invalid(m.Key) && r.Env.Explain(m.Func, nil) }) {
+		return true
+	}
+	for _, m := range r.index.of(p.Node.Space).invalid {
+		if slices.ContainsFunc(wanted, func(w typeset.Method) bool { return w.Id() == m.Id() }) && r.Env.Explain(m.Func, nil) {
+			return true
+		}
+	}
+	return false
+}
+
+// hints says what to do about a need that nothing in the graph comes close to.
+func (r *resolver) hints(p *problem) []string {
+	if p.Want.Name != "" {
+		return []string{fmt.Sprintf("give a component that name with //fit:component name=%s or //fit:alias", p.Want.Name)}
+	}
+	want, text := r.Types.Type(p.Want.Type), r.Types.Describe(p.Want.Type)
+	hints := slices.Clone(r.refusals[p.Want.Type])
+	hints = append(hints, r.world.Suggest(r.root.Path, want)...)
+	if types.IsInterface(want) {
+		hints = append(hints, r.nearImplementers(p)...)
+	}
+	if len(hints) > 0 {
+		return hints
+	}
+	supply := fmt.Sprintf("mark var _ %s //fit:external and pass it with registry.Supply", text)
+	if _, basic := want.Underlying().(*types.Basic); !basic {
+		return []string{"mark a type or a function that provides it //fit:component, or " + supply}
+	}
+	label, n := "", p.Node.Data.Needs[p.Need]
+	if !n.Field {
+		label = n.Label + " "
+	}
+	return []string{fmt.Sprintf(`read it from configuration with //fit:value %s"${key}", or %s`, label, supply)}
+}
+
+// nearImplementers names the components that one method keeps from fitting.
+func (r *resolver) nearImplementers(p *problem) []string {
+	const most = 3
+	var hints []string
+	wanted := r.Types.Methods(p.Want.Type)
+	for s := p.Node.Space; s != nil; s = s.Parent {
+		for _, n := range s.Nodes {
+			missing := r.Types.Missing(n.Type, p.Want.Type)
+			if len(missing) != 1 || n == p.Node || len(hints) == most {
+				continue
+			}
+			spell := func(m typeset.Method) string {
+				return m.Name() + strings.TrimPrefix(typeset.Text(m.Signature()), "func")
+			}
+			methods := r.Types.Methods(n.Type)
+			if i := slices.IndexFunc(methods, func(m typeset.Method) bool { return strings.EqualFold(m.Name(), missing[0].Name()) }); i >= 0 {
+				hints = append(hints, fmt.Sprintf("%s would fit, but has %s instead of %s", n, spell(methods[i]), spell(missing[0])))
+			} else if len(wanted) > 1 {
+				hints = append(hints, fmt.Sprintf("%s would fit, but lacks the method %s", n, spell(missing[0])))
+			}
+		}
+	}
+	return hints
+}

@@ -1,0 +1,181 @@
+package templates
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fitscan/fit/scan/model"
+)
+
+// An entry is one gen.Component, as entry.tmpl takes it.
+type entry struct {
+	Gen, Name, Type, Pos, Flags, Methods string
+	Needs                                []need
+	New                                  *closure
+	More                                 *more
+	Guards                               *guards
+	// Instance is the function that gives an instance of a generic component.
+	Instance string
+	// Func and Params declare that function.
+	Func   string
+	Params []string
+}
+
+type need struct{ Type, Name, Tag, Method, Flags string }
+
+type more struct {
+	Gen, Package, Class, Prefix, Graph string
+	Aliases, Annotations               []string
+	Tags, Parents                      []string
+	Order                              int
+	When                               []selector
+	Members                            []member
+	Settings                           []setting
+	Hooks                              []hooks
+	Equal                              *closure
+}
+
+type selector struct{ Key, Value, Func, Not string }
+
+type member struct {
+	Name            string
+	Needs, Settings []string
+	Inject          *closure
+}
+
+type setting struct {
+	Name, Type, Key, Template, Description, Flags string
+	Field, Set                                    *closure
+	Nested                                        []nested
+}
+
+type nested struct{ Field, Key, Flags string }
+
+type hooks struct {
+	Phase string
+	Funcs []*closure
+}
+
+func (s *scope) entry(c *model.Component) *entry {
+	e := &entry{Gen: s.gen(), Name: c.Name}
+	if c.Instance != "" {
+		e.Instance = s.code(c.Instance)
+		return e
+	}
+	flags := model.FlagNames(c.Flags)
+	if c.Generic != nil {
+		e.Func, flags = c.Generic.Func, append(flags, "Derived")
+		for _, p := range c.Generic.Params {
+			e.Params = append(e.Params, p.Name+" "+s.code(p.Constraint))
+		}
+	}
+	e.Type, e.Pos, e.Flags, e.Methods = s.typeKey(c.Type), c.Origin, s.flags(flags...), strings.Join(c.Methods, " ")
+	if e.Type == "" { // a variable of a type that has no name here
+		e.Type = e.Gen + ".TypeOf(&" + s.code(c.Value) + ")"
+	}
+	for _, n := range c.Needs {
+		e.Needs = append(e.Needs, need{
+			Type: s.typeKey(n.Type), Name: n.Name, Tag: s.typeKey(n.Tag), Method: n.Method,
+			Flags: s.flags(when(n.Optional, "Optional"), when(n.AnyTag, "AnyTag"), when(n.Field, "Field"), when(n.Setter, "Setter")),
+		})
+	}
+	e.New, e.More, e.Guards = s.constructor(c), s.more(c), s.guards(c)
+	return e
+}
+
+// more returns nil for a component that has none of the rarer things.
+func (s *scope) more(c *model.Component) *more {
+	m := &more{
+		Gen: s.gen(), Class: s.typeKey(c.Class), Prefix: c.Prefix, Aliases: c.Aliases, Annotations: c.Annotations,
+		Tags: s.typeKeys(c.Tags), Parents: s.typeKeys(c.Parents), Order: c.Order,
+		Package: when(c.Package != s.file.Table.Path || c.Generic != nil, c.Package),
+	}
+	if c.Intercepts.Code != "" {
+		m.Graph = s.code(c.Intercepts.Code)
+	}
+	for _, w := range c.When {
+		yes := "true"
+		if s.declares(yes) {
+			yes = "0 == 0"
+		}
+		m.When = append(m.When, selector{w.Key, w.Value, s.code(w.Func), when(w.Not, yes)})
+	}
+	for _, mem := range c.Members {
+		m.Members = append(m.Members, s.member(c, mem))
+	}
+	for i := range c.Settings {
+		m.Settings = append(m.Settings, s.setting(c, &c.Settings[i]))
+	}
+	for i, funcs := range [][]*model.Func{c.Initialize, c.Destroy, c.Run, c.Health} {
+		h := hooks{Phase: []string{"Initialize", "Destroy", "Run", "Health"}[i]}
+		for _, f := range funcs {
+			h.Funcs = append(h.Funcs, s.invoke(c, f, s.instance(c)+"."+string(f.Name)))
+		}
+		if len(funcs) > 0 {
+			m.Hooks = append(m.Hooks, h)
+		}
+	}
+	if c.Equal {
+		m.Equal = s.closure([]local{{"other", "Args[0]", s.code(c.Type.Code)}}, s.instance(c))
+		m.Equal.Targets, m.Equal.Value = []string{s.call + ".Result"}, s.instance(c)+".Equal("+m.Equal.Vars[0].Name+")"
+	}
+	// Whatever else a declaration can say leaves an annotation.
+	if m.Package+m.Prefix+m.Graph == "" && m.Equal == nil && len(m.Annotations)+len(m.When)+len(m.Parents)+len(m.Members)+len(m.Settings)+len(m.Hooks) == 0 {
+		return nil
+	}
+	return m
+}
+
+func (s *scope) member(c *model.Component, m model.Member) member {
+	out, target := member{Name: m.Name}, s.instance(c)+"."+m.Name
+	if m.Setter == nil {
+		out.Needs, out.Inject = []string{strconv.Itoa(m.Need)}, s.closure(nil)
+		out.Inject.Targets = []string{target, "_"}
+		out.Inject.Value = fmt.Sprintf("%s.Args[%d].(%s)", s.call, m.Need, s.code(c.Needs[m.Need].Type.Code))
+		return out
+	}
+	for _, p := range m.Setter.Params {
+		switch p.Source {
+		case model.FromNeed:
+			out.Needs = append(out.Needs, strconv.Itoa(p.Index))
+		case model.FromSetting:
+			out.Settings = append(out.Settings, strconv.Itoa(p.Index))
+		}
+	}
+	out.Inject = s.invoke(c, m.Setter, target)
+	return out
+}
+
+func (s *scope) setting(c *model.Component, in *model.Setting) setting {
+	out := setting{
+		Name: in.Name, Type: s.typeKey(in.Type), Key: in.Key, Template: in.Template, Description: in.Description,
+		Flags: s.flags(when(in.Required, "Required"), when(in.Secret, "Secret")), Nested: s.nested(in.Shape, nil),
+	}
+	if in.Field != "" {
+		out.Field = s.closure(nil)
+		out.Field.Targets, out.Field.Value = []string{s.call + ".Result"}, "&"+s.instance(c)+"."+in.Field
+	}
+	if in.Set != nil {
+		out.Set = s.invoke(c, in.Set, s.instance(c)+"."+string(in.Set.Name))
+		out.Set.Vars[0].From = "Args[0]"
+	}
+	return out
+}
+
+// nested lists the marked fields within shape, which is at path.
+func (s *scope) nested(shape *model.Shape, path []string) []nested {
+	if shape == nil {
+		return nil
+	}
+	found := s.nested(shape.Elem, path)
+	for _, f := range shape.Fields {
+		path := append(slices.Clip(path), f.Name)
+		if f.Marked {
+			found = append(found, nested{strings.Join(path, "."), when(!f.Inline, f.Key), s.flags(when(f.Required, "Required"), when(f.Secret, "Secret"))})
+		}
+		found = append(found, s.nested(f.Shape, path)...)
+	}
+	return found
+}

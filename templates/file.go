@@ -1,0 +1,115 @@
+package templates
+
+import (
+	"slices"
+
+	"github.com/fitscan/fit/scan/model"
+)
+
+// A fileView is a file with all its code spelled out, as file.tmpl takes it.
+type fileView struct {
+	*model.File
+	ImportGroups [][]model.Import
+	// Gen, Registry and Boot are the names of imports.
+	Gen, Registry, Boot string
+
+	Entries   []*entry
+	Generics  []*entry
+	Contracts []*contract
+	Guards    []*guards
+
+	Modules, Tables, LinkTo []string
+	Defaults                string
+	Bridged                 []model.Forward
+}
+
+func viewOf(f *model.File) *fileView {
+	s, v := newScope(f), &fileView{File: f}
+	if f.Table != nil || f.Module != nil {
+		v.Gen = s.gen()
+	}
+	if m := f.Module; m != nil {
+		if m.Application {
+			v.Registry, v.Boot = s.use(registryPath, "registry"), s.use(bootPath, "boot")
+		}
+		v.Modules, v.Tables, v.Defaults = s.codes(m.Modules), s.codes(m.Tables), s.flags(model.FlagNames(m.Defaults)...)
+	}
+	if f.Table != nil {
+		for _, c := range f.Table.Components {
+			v.add(s, c)
+		}
+	}
+	v.LinkTo = s.codes(f.Links)
+	for _, forward := range f.Forwards {
+		v.Bridged = append(v.Bridged, model.Forward{Name: forward.Name, Value: model.Code(s.code(forward.Value))})
+	}
+	imports := s.importList()
+	for _, path := range f.Imports {
+		if s.imports[path] == "" {
+			imports = append(imports, model.Import{Name: "_", Path: path})
+		}
+	}
+	if f.Extension != nil {
+		imports = append(imports, f.Extension.Imports...)
+	}
+	v.ImportGroups = importGroups(imports)
+	return v
+}
+
+func (v *fileView) add(s *scope, c *model.Component) {
+	e := s.entry(c)
+	if c.Generic != nil {
+		v.Generics = append(v.Generics, e)
+		return
+	}
+	v.Entries = append(v.Entries, e)
+	if e.Guards != nil {
+		v.Guards = append(v.Guards, e.Guards)
+	}
+	if c.Kind == model.Contract {
+		v.Contracts = append(v.Contracts, s.contract(c))
+	}
+}
+
+func (s *scope) codes(list []model.Code) []string {
+	var texts []string
+	for _, c := range list {
+		texts = append(texts, s.code(c))
+	}
+	return texts
+}
+
+// A contract is the generated implementation of an interface of getters.
+type contract struct {
+	Name, Interface, Receiver string
+	Getters                   []getter
+}
+
+type getter struct {
+	Name, Field, Holder    string
+	Context, Result, Error string
+	// Argument is what the holder's Get takes.
+	Argument string
+}
+
+func (s *scope) contract(c *model.Component) *contract {
+	v := &contract{Name: string(c.Value), Interface: s.code(c.Type.Code), Receiver: s.call}
+	for i, g := range c.Getters {
+		out := getter{
+			Name: g.Name, Field: holderName(c, i), Holder: s.code(c.Needs[i].Type.Code),
+			Context: s.code(g.Context), Result: s.code(g.Result), Error: s.code(g.Error),
+		}
+		if g.Context != "" {
+			out.Argument = "ctx"
+		} else if g.Error != "" {
+			out.Argument = s.use("context", "context") + ".Background()"
+		}
+		v.Getters = append(v.Getters, out)
+	}
+	return v
+}
+
+// holderName names the field behind a getter, unlike any method of the contract.
+func holderName(c *model.Component, i int) string {
+	return numbered("for"+c.Getters[i].Name, func(name string) bool { return slices.Contains(c.Methods, name) })
+}
