@@ -90,7 +90,7 @@ func (d *Disk) expand(dir, arg string) ([]Group, error) {
 	if home := d.ModuleDir(base); home != "" {
 		starts[home] = base
 	}
-	for _, used := range d.workspace(base) {
+	for _, used := range d.Workspace(base) {
 		if matches != nil && within(base, used) {
 			starts[used] = used
 		}
@@ -130,7 +130,7 @@ func (d *Disk) dirPattern(dir, arg string) string {
 		return pattern
 	}
 	longest := 0
-	for _, home := range append(d.workspace(dir), d.ModuleDir(dir)) {
+	for _, home := range append(d.Workspace(dir), d.ModuleDir(dir)) {
 		if home == "" {
 			continue
 		}
@@ -141,8 +141,8 @@ func (d *Disk) dirPattern(dir, arg string) string {
 	return pattern
 }
 
-// workspace returns the module directories of the go.work that governs dir.
-func (d *Disk) workspace(dir string) []string {
+// Workspace returns the module directories of the go.work that governs dir.
+func (d *Disk) Workspace(dir string) []string {
 	work := os.Getenv("GOWORK")
 	if work == "" || work == "auto" {
 		work = filepath.Join(d.findUp(dir, "go.work"), "go.work")

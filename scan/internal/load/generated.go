@@ -69,18 +69,16 @@ func (d *Disk) GeneratedIn(moduleDir string) ([]Generated, error) {
 }
 
 // Mentions reports whether a hand-written file in dir has a line that starts,
-// after any indentation, with one of the prefixes.
-func (d *Disk) Mentions(dir string, prefixes ...string) (bool, error) {
+// after any indentation, with the prefix.
+func (d *Disk) Mentions(dir string, prefix string) (bool, error) {
 	src, err := d.source(dir, true)
 	if err != nil {
 		return false, err
 	}
 	for _, f := range src.files {
 		for line := range bytes.Lines(f.src) {
-			for _, prefix := range prefixes {
-				if bytes.HasPrefix(bytes.TrimSpace(line), []byte(prefix)) {
-					return true, nil
-				}
+			if bytes.HasPrefix(bytes.TrimSpace(line), []byte(prefix)) {
+				return true, nil
 			}
 		}
 	}

@@ -49,3 +49,28 @@ func TestOldEntriesAreRemoved(t *testing.T) {
 	Open("third").Put(nil)
 	assert.NoFileExists(t, e.path)
 }
+
+func TestFingerprint(t *testing.T) {
+	type node struct {
+		words []string
+		n     int
+		flag  bool
+		next  *node
+	}
+	seen := map[Sum]bool{}
+	for _, v := range []node{{}, {words: []string{}}, {words: []string{"a", "b"}}, {words: []string{"ab", ""}}, {n: 1}, {flag: true}, {next: &node{}}, {next: &node{n: 1}}} {
+		sum, ok := Fingerprint(v)
+		require.True(t, ok)
+		assert.False(t, seen[sum], "%+v", v)
+		seen[sum] = true
+	}
+	again, _ := Fingerprint(node{next: &node{n: 1}})
+	assert.True(t, seen[again])
+
+	cycle := &node{}
+	cycle.next = cycle
+	for _, v := range []any{cycle, map[int]int{}, func() {}} {
+		_, ok := Fingerprint(v)
+		assert.False(t, ok)
+	}
+}

@@ -3,6 +3,7 @@ package output
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,16 +16,20 @@ const tempPrefix, tempSuffix = ".fit_gen-", ".tmp"
 
 // Apply carries out a plan. Every file is first written under a temporary name
 // and then renamed, so that neither a kill nor another run at the same time can
-// leave one half-written. If a step fails, the steps before it are undone.
+// leave one half-written. If a step fails, the steps before it are undone,
+// and the error is a Refusal unless that fails too.
 func Apply(files []File) error {
 	var t transaction
 	if err := t.run(files); err != nil {
-		return errors.Join(err, t.undo())
+		if undoErr := t.undo(); undoErr != nil {
+			return fmt.Errorf("%v, and cannot restore the files changed before it: %w", err, undoErr)
+		}
+		return err
 	}
 	for _, f := range files {
 		sweep(filepath.Dir(f.Path))
 		if f.Action == Remove {
-			_ = os.Remove(filepath.Dir(f.Path)) // fails unless that was its last file
+			removeEmpty(filepath.Dir(f.Path))
 		}
 	}
 	return nil
@@ -135,6 +140,17 @@ func remove(path string) error {
 		return err
 	}
 	return nil
+}
+
+// removeEmpty removes dir and its parents for as long as they are empty. A
+// module's own folder never is.
+func removeEmpty(dir string) {
+	for {
+		if info, err := os.Lstat(dir); err != nil || !info.IsDir() || os.Remove(dir) != nil {
+			return
+		}
+		dir = filepath.Dir(dir)
+	}
 }
 
 // sweep removes the temporary files that killed runs left in dir. They do no
