@@ -124,7 +124,7 @@ func (b *builder) claim(n *node, k keeper) (result *instance, err error) {
 	err = errGoexit
 	defer func() {
 		if err == errGoexit {
-			err = failure(n, "build", err)
+			err = b.undo(failure(n, "build", err), slices.Clone(unit)...)
 		}
 		kept := true
 		t.mu.Lock()

@@ -38,6 +38,14 @@ func (b *builder) chain(n *node) ([]*instance, error) {
 	return chain, nil
 }
 
+// chain returns the interceptors that i was made with.
+func (i *instance) chain() []*instance {
+	if i.extra == nil {
+		return nil
+	}
+	return i.extra.chain
+}
+
 func (i *instance) interceptor() lifecycle.Interceptor { return i.value.(lifecycle.Interceptor) }
 
 // A phase is the Inject, Initialize or Destroy method of an interceptor.

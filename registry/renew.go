@@ -49,7 +49,7 @@ func (tx *transaction) rebuild(b *builder, i, old *instance) (same bool, err err
 	if err := b.create(i); err != nil {
 		return false, b.undo(err, i)
 	}
-	if identical(i.raw, old.raw) {
+	if identical(i.raw, old.raw) && (hasIdentity(i.raw) || slices.Equal(i.chain(), old.chain())) {
 		// The constructor gave the live object again. Its cleanup would destroy
 		// that, and is dropped; its members follow at the commit.
 		tx.tree.releaseCloser(i, false)
@@ -78,9 +78,7 @@ func (tx *transaction) rebuild(b *builder, i, old *instance) (same bool, err err
 func equal(i, old *instance) (bool, error) {
 	n := i.node.Load()
 	switch {
-	case isNil(i.raw) || isNil(old.raw):
-		return false, nil
-	case old.extra != nil && (!slices.Equal(i.extra.chain, old.extra.chain) || !slices.Equal(i.extra.prepared, old.extra.prepared)):
+	case isNil(i.raw) || isNil(old.raw) || !slices.Equal(i.chain(), old.chain()) || old.extra != nil && !slices.Equal(i.extra.prepared, old.extra.prepared):
 		return false, nil
 	case more(n).Equal != nil:
 		call := gen.Call{Value: i.raw, Args: []any{old.raw}}
@@ -128,7 +126,7 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 		}
 	}
 	chain, err := b.chain(n)
-	if err != nil || old.extra == nil && len(chain) > 0 || old.extra != nil && !slices.Equal(chain, old.extra.chain) {
+	if err != nil || !slices.Equal(chain, old.chain()) {
 		return nil, true, err
 	}
 	for at := range m.Members {

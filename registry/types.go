@@ -180,6 +180,15 @@ func isNil(v any) bool {
 	return false
 }
 
+// hasIdentity reports whether v refers to an object that others may share.
+func hasIdentity(v any) bool {
+	switch reflect.ValueOf(v).Kind() {
+	case reflect.Pointer, reflect.Map, reflect.Chan:
+		return true
+	}
+	return false
+}
+
 // identical reports whether a and b are one object, or equal scalars. Pointers
 // to nothing never are, since all may have the same address.
 func identical(a, b any) bool {

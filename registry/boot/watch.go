@@ -64,8 +64,12 @@ func look(files []conf.FileState) []conf.FileState {
 }
 
 func (w *watcher) watch(ctx context.Context, c *registry.Container, hangUp <-chan os.Signal) {
-	for c.State() < lifecycle.Serving && ctx.Err() == nil {
-		time.Sleep(10 * time.Millisecond)
+	for c.State() < lifecycle.Serving {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(10 * time.Millisecond):
+		}
 	}
 	var seen []conf.FileState
 	for {
