@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,10 +43,11 @@ func (c Config) Leftovers(m *model.Model) (modules, orphans []string, err error)
 	for _, f := range m.Files {
 		cov.produced[f.Path] = true
 	}
+	visited := slices.AppendSeq(slices.Collect(maps.Keys(cov.named)), maps.Keys(cov.scanned))
 	slices.Sort(modules)
 	modules = slices.Compact(modules)
 	for _, module := range modules {
-		files, err := cov.disk.GeneratedIn(module)
+		files, err := cov.disk.GeneratedIn(module, visited)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -35,8 +35,11 @@ func TestScripts(t *testing.T) {
 			home := filepath.Join(env.WorkDir, ".home")
 			env.Vars = append(env.Vars, "FIT="+checkout, "GOCACHE="+goCache, "GOMODCACHE="+modCache,
 				"GOPROXY=off", "GOTOOLCHAIN=local", "GOFLAGS=-buildvcs=false", "GORACE=atexit_sleep_ms=0",
-				"XDG_CACHE_HOME="+filepath.Join(env.WorkDir, ".cache"), "HOME="+home, "LocalAppData="+home)
-			return nil
+				"XDG_CACHE_HOME="+filepath.Join(env.WorkDir, ".cache"), "HOME="+home, "AppData="+home, "LocalAppData="+home)
+			// Otherwise the go command starts a process that may outlive the script.
+			telemetry := exec.Command("go", "telemetry", "off")
+			telemetry.Env = env.Vars
+			return telemetry.Run()
 		},
 		Condition: func(cond string) (bool, error) {
 			if cond != "cgo" {

@@ -3,6 +3,7 @@ package load
 import (
 	"bytes"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -42,8 +43,9 @@ func GeneratedContent(src []byte) bool {
 }
 
 // GeneratedIn returns all files that fitscan wrote in one of the user's
-// modules. It lists directories, and reads no hand-written file.
-func (d *Disk) GeneratedIn(moduleDir string) ([]Generated, error) {
+// modules: wherever a wildcard reaches, and in those of the other directories
+// that belong to it. It lists directories, and reads no hand-written file.
+func (d *Disk) GeneratedIn(moduleDir string, others []string) ([]Generated, error) {
 	m, err := d.ownModule(moduleDir)
 	if err != nil {
 		return nil, err
@@ -52,9 +54,15 @@ func (d *Disk) GeneratedIn(moduleDir string) ([]Generated, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, dir := range others {
+		if within(m.Dir, dir) && !d.nested(m, dir) {
+			dirs = append(dirs, dir)
+		}
+	}
+	slices.Sort(dirs)
 	var all []Generated
-	for _, dir := range dirs {
-		names, _ := d.entries(dir) // walk has read it
+	for _, dir := range slices.Compact(dirs) {
+		names, _ := d.entries(dir) // it has been read before
 		for _, name := range names {
 			if !GeneratedName(name) {
 				continue

@@ -88,7 +88,7 @@ func (w *world) matchDirs(pattern string) ([]place, error) {
 	for _, m := range slices.Concat(w.own, w.others) {
 		start := base
 		switch {
-		case m.Dir == home, !m.Own && within(m.Dir, base) && !w.nested(m, base):
+		case m.Dir == home, !m.Own && within(m.Dir, base) && !w.disk.nested(m, base):
 			if m.Own && within(filepath.Join(m.Dir, "vendor"), base) {
 				continue
 			}
@@ -164,7 +164,7 @@ func (w *world) matchPaths(pattern string) ([]place, error) {
 		case m.Path == "std":
 			start = filepath.Join(m.Dir, base)
 		case under(m.Path, base):
-			if start = filepath.Join(m.Dir, base[len(m.Path):]); w.nested(m, start) {
+			if start = filepath.Join(m.Dir, base[len(m.Path):]); w.disk.nested(m, start) {
 				continue
 			}
 		case base != "." && !under(base, m.Path):

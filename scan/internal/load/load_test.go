@@ -229,6 +229,16 @@ func TestOtherModules(t *testing.T) {
 		assert.Empty(t, groups[0].Marked)
 		assert.Equal(t, []string{filepath.Join(dir, "lib", "x")}, groups[1].Marked)
 	})
+	t.Run("module cache", func(t *testing.T) {
+		dir, err := os.Getwd()
+		require.NoError(t, err)
+		l := New(Config{Dir: dir, Env: []string{"GOPROXY=off"}})
+		p := list(t, l, dir, "github.com/stretchr/testify/require")[0]
+		assert.Equal(t, &Module{Path: "github.com/stretchr/testify", Dir: filepath.Dir(p.Dir)}, p.Module)
+		assert.NotContains(t, l.disk.Inputs().Files, p.Files[0].Path)
+		_, err = l.Import("example.invalid/none")
+		assert.ErrorContains(t, err, "example.invalid/none")
+	})
 	t.Run("vendor", func(t *testing.T) {
 		dir := filepath.Join(project(t, twoModules), "app")
 		_, err := runGo(t.Context(), dir, nil, "mod", "vendor")

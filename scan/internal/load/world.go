@@ -179,7 +179,7 @@ func (w *world) locateQuickly(importPath string) (place, bool) {
 		dir := filepath.Join(m.Dir, importPath[len(m.Path):])
 		// In vendor, no go.mod tells where a nested module starts; its
 		// packages are at the same place in either case.
-		if w.disk.has(dir, ".go") && (dir == m.Dir || !w.nested(m, dir)) {
+		if w.disk.has(dir, ".go") && (dir == m.Dir || !w.disk.nested(m, dir)) {
 			return place{Path: importPath, Dir: dir, module: m}, true
 		}
 		inOwn = inOwn || m.Own
@@ -195,9 +195,9 @@ func (w *world) locateQuickly(importPath string) (place, bool) {
 }
 
 // nested reports whether dir, which is below m's, belongs to another module.
-func (w *world) nested(m *Module, dir string) bool {
+func (d *Disk) nested(m *Module, dir string) bool {
 	for ; dir != m.Dir && within(m.Dir, dir); dir = filepath.Dir(dir) {
-		if w.disk.has(dir, "go.mod") {
+		if d.has(dir, "go.mod") {
 			return true
 		}
 	}
