@@ -106,6 +106,10 @@ func nearMiss(comment string) string {
 		return ""
 	}
 	d, err := parse(fixed)
+	if err != nil && err.Fixed != "" && !strings.HasPrefix(comment, Prefix) && strings.Contains(comment, "fit:"+text) && end > 5 {
+		fixed = err.Fixed // both misspelled and spaced, as gofmt leaves //fit:Componnet
+		d, err = parse(fixed)
+	}
 	if err != nil || !strings.HasPrefix(comment, Prefix) && readsAsSentence(d) {
 		return ""
 	}

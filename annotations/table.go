@@ -29,6 +29,9 @@ const (
 
 // String lists the places in prose, such as "a function or a method".
 func (p Place) String() string {
+	if p == component {
+		return "a type, function, method or package variable"
+	}
 	var names []string
 	for i, name := range []string{"the package clause", "a type", "an interface", "a function", "a method",
 		"a package variable", "a struct field", "a method of an interface"} {

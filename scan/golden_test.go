@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"go/format"
 	"os"
 	"os/exec"
 	"path"
@@ -78,6 +79,9 @@ func (g *golden) generate(t *testing.T) {
 	for _, f := range files {
 		name, err := filepath.Rel(g.dir, f.Path)
 		require.NoError(t, err)
+		formatted, err := format.Source(f.Content)
+		require.NoError(t, err)
+		assert.Equal(t, string(formatted), string(f.Content))
 		list += filepath.ToSlash(name) + "\n"
 		content[filepath.ToSlash(name)] = string(f.Content)
 	}

@@ -16,6 +16,11 @@ type closure struct {
 	Value     string
 }
 
+// Short reports whether the closure goes on one line, where gofmt would leave it.
+func (c *closure) Short() bool {
+	return len(c.Vars) == 0 && len(c.Gen)+len(c.Call)+len(strings.Join(c.Targets, ", "))+len(c.Value) < 76
+}
+
 // A local is a variable that is read from an element of the gen.Call.
 type local struct{ Name, From, Type string }
 

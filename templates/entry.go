@@ -108,8 +108,11 @@ func (s *scope) more(c *model.Component) *more {
 	for i := range c.Settings {
 		m.Settings = append(m.Settings, s.setting(c, &c.Settings[i]))
 	}
-	for i, funcs := range [][]*model.Func{c.Initialize, c.Destroy, c.Run, c.Health} {
-		h := hooks{Phase: []string{"Initialize", "Destroy", "Run", "Health"}[i]}
+	// A run method without a context cannot be cancelled, so it is stopped differently.
+	run := slices.DeleteFunc(slices.Clone(c.Run), func(f *model.Func) bool { return len(f.Params) == 0 })
+	serve := slices.DeleteFunc(slices.Clone(c.Run), func(f *model.Func) bool { return len(f.Params) > 0 })
+	for i, funcs := range [][]*model.Func{c.Initialize, c.Destroy, run, serve, c.Health} {
+		h := hooks{Phase: []string{"Initialize", "Destroy", "Run", "Serve", "Health"}[i]}
 		for _, f := range funcs {
 			h.Funcs = append(h.Funcs, s.invoke(c, f, s.instance(c)+"."+string(f.Name)))
 		}

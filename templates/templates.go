@@ -56,8 +56,12 @@ func Render(m *model.Model) ([]File, error) {
 
 func render(f *model.File) ([]byte, error) {
 	var buf bytes.Buffer
-	if err := parsed().ExecuteTemplate(&buf, "file.tmpl", viewOf(f)); err != nil {
+	view := viewOf(f)
+	if err := parsed().ExecuteTemplate(&buf, "file.tmpl", view); err != nil {
 		return nil, err
+	}
+	if plain(view, buf.Bytes()) {
+		return indent(buf.Bytes()), nil
 	}
 	return format.Source(buf.Bytes())
 }

@@ -25,6 +25,8 @@ type builder struct {
 	hooked map[string]bool
 	// instance is set for an instance of a generic, whose code is the pattern's.
 	instance bool
+	// structs counts those that the current setting's shape has described.
+	structs int
 	// spoiled is set once a type error has been reported.
 	spoiled bool
 }

@@ -152,7 +152,7 @@ func instantiateNamed(obj types.Object, args []types.Type) (types.Type, error) {
 	case iface != nil && !iface.IsMethodSet():
 		return nil, fmt.Errorf("%s is a constraint", obj.Name())
 	case params != len(args):
-		return nil, fmt.Errorf("%s takes %d type arguments", obj.Name(), params)
+		return nil, fmt.Errorf("%s is given %d type arguments, but takes %d", obj.Name(), len(args), params)
 	case params == 0:
 		return obj.Type(), nil
 	}

@@ -82,7 +82,9 @@ func (b *builder) value(m *marks.Mark, v *types.Var, in types.Object, selector s
 
 // bindableShape returns the shape of v's type, or reports that it has none.
 func (b *builder) bindableShape(v *types.Var, t model.Type) *model.Shape {
+	b.structs = 0
 	shape := b.shape(v.Type(), nil)
+	hideRecursion(shape)
 	if shape == nil && !typeset.Invalid(t.Key) {
 		e := b.Report.Errorf(v.Pos(), "%s is a %s, which cannot be read from configuration", v.Name(), t.Text).Hint("%s", bindable)
 		if b.c.Prefix != "" && v.IsField() {

@@ -74,8 +74,8 @@ func (b *builder) shape(t types.Type, outer []*types.TypeName) *model.Shape {
 
 // structShape is nil for a struct that has fields, but none that can be set.
 func (b *builder) structShape(s *types.Struct, outer []*types.TypeName) *model.Shape {
-	const deepest = 8 // keeps the description of a web of structs finite in practice
-	if len(outer) > deepest {
+	const most = 2000 // the paths through a web of structs are too many to list
+	if b.structs++; b.structs > most {
 		return &model.Shape{Kind: "recursive"}
 	}
 	shape := &model.Shape{Kind: "struct"}
@@ -104,4 +104,30 @@ func (b *builder) structShape(s *types.Struct, outer []*types.TypeName) *model.S
 		return nil
 	}
 	return shape
+}
+
+// hideRecursion makes secret each field whose inner fields are not listed, if
+// shape has a secret that could recur among them.
+func hideRecursion(shape *model.Shape) {
+	var unlisted []*model.Field
+	secret := false
+	var visit func(*model.Shape, *model.Field)
+	visit = func(s *model.Shape, holder *model.Field) {
+		if s == nil {
+			return
+		}
+		if s.Kind == "recursive" && holder != nil {
+			unlisted = append(unlisted, holder)
+		}
+		visit(s.Elem, holder)
+		for i := range s.Fields {
+			secret = secret || s.Fields[i].Secret
+			visit(s.Fields[i].Shape, &s.Fields[i])
+		}
+	}
+	if visit(shape, nil); secret {
+		for _, f := range unlisted {
+			f.Marked, f.Secret = true, true
+		}
+	}
 }

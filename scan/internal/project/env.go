@@ -30,14 +30,13 @@ func (p *pass) fileOf(obj types.Object) *load.File {
 }
 
 func (p *pass) fileAt(pkg *load.Package, pos token.Pos) *load.File {
-	if file := p.prog.Fset.File(pos); file != nil {
-		for _, f := range pkg.Files {
-			if f.Path == file.Name() {
-				return f
-			}
+	file := p.prog.Fset.File(pos)
+	if file != nil && p.files[file] == nil {
+		if i := slices.IndexFunc(pkg.Files, func(f *load.File) bool { return f.Path == file.Name() }); i >= 0 {
+			p.files[file] = pkg.Files[i]
 		}
 	}
-	return nil
+	return p.files[file]
 }
 
 func (p *pass) Marks(obj types.Object) *marks.Decl {

@@ -3,6 +3,7 @@ package project
 import (
 	"errors"
 	"go/ast"
+	"go/token"
 	"slices"
 
 	"github.com/fitscan/fit/annotations"
@@ -25,6 +26,7 @@ type pass struct {
 	wanted []load.Root
 	asked  map[declaration]bool
 	again  bool
+	files  map[*token.File]*load.File
 
 	prog      *load.Program
 	collector *collect.Collector
@@ -43,7 +45,7 @@ type declaration struct {
 const mostRounds = 200
 
 func (s *scanner) run(build *load.Loader) (*pass, error) {
-	p := &pass{scanner: s, build: build, asked: map[declaration]bool{}}
+	p := &pass{scanner: s, build: build, asked: map[declaration]bool{}, files: map[*token.File]*load.File{}}
 	build.SetConstructors(slices.ContainsFunc(s.roots, func(r *root) bool { return r.auto }))
 	var packages []*load.Package
 	decls := map[*load.Package][]*marks.Decl{}

@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"cmp"
 	"fmt"
 	"go/types"
 	"slices"
@@ -88,7 +89,7 @@ func (r *resolver) hints(p *problem) []string {
 	}
 	label, n := "", p.Node.Data.Needs[p.Need]
 	if !n.Field {
-		label = n.Label + " "
+		label = cmp.Or(n.Label, "parameter") + " "
 	}
 	return []string{fmt.Sprintf(`read it from configuration with //fit:value %s"${key}", or %s`, label, supply)}
 }

@@ -190,7 +190,9 @@ func (w *writer) named(obj types.Object, args *types.TypeList) {
 	if args.Len() > 0 {
 		w.put("[")
 		for i := range args.Len() {
-			w.separate(i, ",")
+			if w.separate(i, ","); w.site != nil {
+				w.separate(i, " ")
+			}
 			w.write(args.At(i))
 		}
 		w.put("]")
