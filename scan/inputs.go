@@ -18,7 +18,7 @@ type Tracker struct {
 }
 
 // NewTracker returns a Tracker for one call of Scan. If progress is not nil, it
-// is called with the name of each phase that starts.
+// is called with the name of each phase that starts or resumes.
 func NewTracker(progress func(phase string)) *Tracker {
 	t := &Tracker{disk: load.NewDisk(nil)}
 	t.disk.Progress = progress

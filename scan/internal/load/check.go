@@ -67,7 +67,7 @@ func (l *Loader) Check(roots []Root) (prog *Program, err error) {
 	}
 	prog.reach.run()
 	for _, p := range slices.SortedFunc(maps.Keys(prog.reach.pkgs), func(a, b *Package) int { return strings.Compare(a.Path, b.Path) }) {
-		if _, done := prog.types[p]; !done {
+		if _, done := prog.types[p]; !done && l.cfg.Context.Err() == nil {
 			prog.check(p)
 		}
 	}

@@ -17,7 +17,7 @@ import (
 // once, and remembers what it read and where the time went. It is safe for
 // concurrent use.
 type Disk struct {
-	// Progress, if set before use, is told of each phase that starts.
+	// Progress, if set before use, is told of each phase that starts or resumes.
 	Progress func(phase string)
 
 	fset    *token.FileSet

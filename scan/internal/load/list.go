@@ -19,6 +19,9 @@ func (l *Loader) List(dir string, patterns ...string) ([]*Package, error) {
 	if err := l.start(); err != nil {
 		return nil, err
 	}
+	if err := l.cfg.Context.Err(); err != nil {
+		return nil, err
+	}
 	defer l.disk.Time("read")()
 	var all []*Package
 	for _, pattern := range patterns {

@@ -31,9 +31,16 @@ func (d *Disk) Time(name string) (end func()) {
 	}
 	return func() {
 		d.mu.Lock()
-		defer d.mu.Unlock()
 		d.charge()
 		d.running = d.running[:len(d.running)-1]
+		outer := ""
+		if n := len(d.running); n > 0 {
+			outer = d.phases[d.running[n-1]].Name
+		}
+		d.mu.Unlock()
+		if d.Progress != nil && outer != "" {
+			d.Progress(outer)
+		}
 	}
 }
 

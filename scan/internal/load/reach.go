@@ -61,7 +61,7 @@ func (r *reach) need(from, d *decl, depth Depth) {
 }
 
 func (r *reach) run() {
-	for i := 0; i < len(r.queue); i++ {
+	for i := 0; i < len(r.queue) && r.l.cfg.Context.Err() == nil; i++ {
 		d := r.queue[i]
 		r.visit(d, r.depth[d])
 	}
