@@ -55,7 +55,7 @@ func TestOutputIsTheSameOnEveryHost(t *testing.T) {
 	} {
 		other.Dir = cfg.Dir
 		_, got := generate(t, other)
-		assert.Equal(t, want, got, "%v", other.Env)
+		assert.Equal(t, fmt.Sprintf("%s", want), fmt.Sprintf("%s", got), "%v", other.Env)
 	}
 }
 

@@ -67,7 +67,7 @@ type File struct {
 type Table struct {
 	Name, Path string
 	// Extends is set if another file declares it, and this one adds to it.
-	Extends bool
+	Extends    bool
 	Components []*Component
 }
 

@@ -39,7 +39,10 @@ func (c *Collector) build(s subject, args []types.Type, site typeset.Site) *Comp
 		Name: typeset.Qualify(s.obj), Package: s.obj.Pkg().Path(), Kind: s.kind, Doc: s.decl.Doc(),
 		Pos: c.Report.Position(s.obj.Pos()), Origin: c.Env.Origin(s.obj),
 	}}
-	b.touch(s.obj)
+	if s.decl != nil { // what nothing marks is taken to exist wherever it is asked for
+		b.touch(s.obj)
+		b.touch(b.source())
+	}
 	sig := b.setType(args)
 	if b.c.typ == nil {
 		return nil
@@ -214,10 +217,15 @@ func (b *builder) methods() {
 		methods = typeset.MethodsOf(b.c.typ)
 	}
 	for _, m := range methods {
-		x := b.Env.Constraint(m.Func)
-		if x != "" && !slices.Contains(b.c.Constraints, x) || !m.Exported() && b.Env.Standard(m.Pkg()) {
-			continue
+		if m.Pkg() == b.obj.Pkg() && Significant(m.Name()) {
+			b.touch(m.Func)
 		}
+	}
+	methods = slices.DeleteFunc(slices.Clone(methods), func(m typeset.Method) bool {
+		x := b.Env.Constraint(m.Func)
+		return x != "" && !slices.Contains(b.c.Constraints, x) || !m.Exported() && b.Env.Standard(m.Pkg())
+	})
+	for _, m := range methods {
 		b.c.Methods = append(b.c.Methods, m.Name())
 		sig := m.Signature()
 		switch {
@@ -236,6 +244,16 @@ func (b *builder) methods() {
 	if role := roleOf(methods); role != "" {
 		b.mustBeSingleton(role)
 	}
+}
+
+// Significant reports whether a method of that name can change its component's
+// table entry although it has no directive.
+func Significant(method string) bool {
+	switch method {
+	case "Equal", "Init", "Release", "Intercepts", "OnEvent", "OnInitialized", "OnStarted", "OnStopping":
+		return true
+	}
+	return false
 }
 
 // roleOf names the lifecycle interface that asks for a singleton, if any.

@@ -20,7 +20,6 @@ func isContext(t types.Type) bool { return typeset.Key(t) == typeset.ContextKey 
 
 // construct describes the call of the constructor.
 func (b *builder) construct(sig *types.Signature, args []types.Type) {
-	b.touch(b.ctor)
 	f := &model.Func{Name: typeset.Name(b.ctor) + b.typeArgs(args), Results: []model.Result{model.Value}}
 	if recv := sig.Recv(); recv != nil {
 		f.Name, f.Method = model.Code(b.ctor.Name()), true

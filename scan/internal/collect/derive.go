@@ -110,6 +110,9 @@ func (c *Collector) Derive(on types.Object, ctor *types.Func, site typeset.Site)
 	comp := trial.build(subject{obj: on, kind: model.Constructed, ctor: ctor}, nil, site)
 	if comp != nil {
 		comp.Broken = trial.Report.FailedSince(0)
+		if c.Env.Constraint(on) != "" { // other builds declare it in other files
+			comp.Origin = on.Pkg().Path()
+		}
 		if comp.Flags |= wiring.Derived; comp.Flags&wiring.Eager == 0 {
 			comp.Flags |= wiring.Lazy
 		}

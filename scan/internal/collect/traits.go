@@ -147,7 +147,6 @@ func (b *builder) selector(m *marks.Mark, arg annotations.Arg, name string) mode
 	} else if !b.site.Sees(obj) {
 		b.Report.Errorf(m.At(arg), "%s is not visible from package %s", name, b.site.Path).Hint("export it")
 	}
-	b.touch(obj)
 	return typeset.Name(obj)
 }
 

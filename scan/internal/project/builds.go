@@ -9,6 +9,7 @@ import (
 
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/load"
+	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -117,7 +118,7 @@ func (s *scanner) variants(own *pass) []variant {
 	var real, rest []variant
 	for _, p := range s.packages() {
 		files := handWritten(p)
-		if !slices.ContainsFunc(files, func(f *load.File) bool { return f.Constraint != nil }) {
+		if !slices.ContainsFunc(files, func(f *load.File) bool { return f.Constraint != nil }) || len(s.decls(files)) == 0 && !derives {
 			continue
 		}
 		for _, f := range files {
@@ -150,7 +151,7 @@ func (s *scanner) variants(own *pass) []variant {
 }
 
 // typeParts holds the constraints of a marked type's own file, and of the files
-// with its constructors and marked members.
+// with its constructors and with the members that bear on its table entry.
 type typeParts struct{ always, optional []string }
 
 func (s *scanner) partsOfTypes(files []*load.File) map[string]*typeParts {
@@ -166,12 +167,18 @@ func (s *scanner) partsOfTypes(files []*load.File) map[string]*typeParts {
 		}
 	}
 	functions := map[string][]*load.File{}
+	configured := slices.ContainsFunc(s.decls(files), func(d *marks.Decl) bool { return d.Get("config") != nil })
 	for _, f := range files {
-		if f.Constraint != nil {
-			for _, decl := range f.Syntax().Decls {
-				for _, name := range declaredNames(decl) {
-					functions[name] = append(functions[name], f)
-				}
+		if f.Constraint == nil {
+			continue
+		}
+		for _, decl := range f.Syntax().Decls {
+			for _, name := range declaredNames(decl) {
+				functions[name] = append(functions[name], f)
+			}
+			if m, ok := decl.(*ast.FuncDecl); ok && m.Recv.NumFields() > 0 &&
+				(collect.Significant(m.Name.Name) || configured && strings.HasPrefix(m.Name.Name, "Set")) {
+				add(marks.BaseName(m.Recv.List[0].Type).Name, f, false)
 			}
 		}
 	}

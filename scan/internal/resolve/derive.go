@@ -269,11 +269,6 @@ func (r *resolver) keep(d *Derived, req request) *Derived {
 	if d.Host == "" {
 		r.homeless(req)
 	}
-	for _, t := range typeset.Mentions(r.Types.Type(d.Type.Key)) {
-		if x := r.Env.Constraint(t.Obj()); x != "" && !slices.Contains(d.Constraints, x) {
-			d.Constraints = append(d.Constraints, x)
-		}
-	}
 	d.defaults, r.names[d.Name] = r.root.Defaults, true
 	r.derived = append(r.derived, d)
 	return d
