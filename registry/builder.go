@@ -6,6 +6,7 @@ import (
 	"runtime"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/route"
 	"github.com/fitscan/fit/registry/internal/setup"
 	"github.com/fitscan/fit/registry/wiring"
 )
@@ -238,6 +239,8 @@ func (b *builder) builtin(key any, at *site) (any, error) {
 	switch {
 	case key == keyOf[context.Context]():
 		return b.context(), nil
+	case key == keyOf[route.Router]():
+		return router{at.view.plan.realm}, nil
 	case key != keyOf[*Container]() && at.owner != nil:
 		return at.owner.extras(), nil
 	case key != keyOf[*Container]():

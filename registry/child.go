@@ -43,7 +43,11 @@ func (c *Container) Load(ctx context.Context, name string, module *Module, opts 
 	if err != nil {
 		return nil, fmt.Errorf("cannot load %q: %w", name, err)
 	}
-	if old := c.realm.list(child); old != nil {
+	old := c.realm.list(child)
+	if listed := child.options.Listed; listed != nil {
+		listed()
+	}
+	if old != nil {
 		stopCtx, cancel := old.fresh(ctx)
 		defer cancel()
 		child.logError(ctx, "the container that was replaced did not stop cleanly", old.stop(stopCtx, true))
@@ -73,6 +77,7 @@ func (r *realm) attach(child *realm) error {
 		}
 	}
 	r.children = append(r.children, child)
+	slices.SortStableFunc(r.children, func(a, b *realm) int { return cmp.Compare(a.options.Level, b.options.Level) })
 	return nil
 }
 
@@ -88,6 +93,7 @@ func (r *realm) list(child *realm) (old *realm) {
 		old.listed = false
 	}
 	child.listed = true
+	r.tree.reroute()
 	return old
 }
 

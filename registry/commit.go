@@ -45,6 +45,7 @@ func (tx *transaction) commit() {
 			}
 		}
 	}
+	t.reroute()
 	t.epoch.Store(born)
 
 	for r := range tx.superseded {

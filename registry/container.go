@@ -65,6 +65,7 @@ type realm struct {
 	stopping  *attempt
 	late      *attempt // the teardown of what was still being built at the stop
 	run       *run
+	routes    routes // of the whole tree, in the root
 }
 
 // An attempt is work that others can wait for.

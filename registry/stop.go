@@ -49,6 +49,7 @@ func (r *realm) stop(ctx context.Context, patient bool) error {
 	tx := t.tx
 	r.stopping, r.listed = newAttempt(), false
 	r.state.Store(uint32(lifecycle.Stopping))
+	t.reroute()
 	s.pin.epoch = t.epoch.Load()
 	t.pins.push(&s.pin.link, &s.pin)
 	if r.starting != nil {
@@ -103,6 +104,7 @@ func (s *shutdown) run(ctx context.Context) error {
 	if r.watched() {
 		s.do(func() string { return "a listener" }, func() error { r.announce(ctx, lifecycle.Stopping); return nil })
 	}
+	s.awaitCalls()
 	p := r.plan.Load()
 	if p != nil && s.served {
 		s.tellObservers(p)

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/route"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -39,7 +40,7 @@ type wrapper interface {
 // Shape implements [wiring.Types].
 func (*plan) Shape(key any) (wiring.Shape, any) {
 	switch key.(type) {
-	case **Container, *lifecycle.Teardown, *context.Context:
+	case **Container, *lifecycle.Teardown, *context.Context, *route.Router:
 		return wiring.Builtin, nil
 	}
 	switch t := typeOf(key); t.Kind() {

@@ -177,6 +177,8 @@ type More struct {
 	Equal Func
 	// Graph is GraphOf[T]{} for a lifecycle.GraphInterceptor[T].
 	Graph Graph
+	// Service describes the service of a Proxy. Package stub sets it.
+	Service any
 }
 
 // A When is one selector: either Func, or Key with perhaps a Value. The key

@@ -60,25 +60,28 @@ func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
 	if r.need.Name != "" {
 		return r.byName(t)
 	}
-	candidates := r.nearest(t, shape == Interface, 0)
+	var few [4]*Node[T, D]
+	candidates := r.nearest(few[:0], t, shape == Interface, 0)
 	if len(candidates) == 0 {
-		candidates = r.nearest(t, shape == Interface, Derived)
+		candidates = r.nearest(few[:0], t, shape == Interface, Derived)
+	}
+	if len(candidates) == 1 {
+		return Link[T, D]{Node: candidates[0]}, nil
 	}
 	if len(candidates) == 0 && (shape == Slice || shape == Map) {
 		return r.collection(shape, t, x), nil
 	}
-	return r.choose(t, candidates)
+	return r.choose(t, slices.Clone(candidates)) // few stays on the stack
 }
 
 func group[T comparable, D any](shape Shape, t T, items ...Link[T, D]) Link[T, D] {
 	return Link[T, D]{Group: &Group[T, D]{shape, t, items}}
 }
 
-// nearest returns the candidates for t in the nearest space that has any: those
+// nearest appends the candidates for t in the nearest space that has any: those
 // of the very type, or else the implementers. It looks further while all that it
 // has found are conditional.
-func (r *request[T, D]) nearest(t T, isInterface bool, derived Flags) []*Node[T, D] {
-	var found []*Node[T, D]
+func (r *request[T, D]) nearest(found []*Node[T, D], t T, isInterface bool, derived Flags) []*Node[T, D] {
 	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
 		for n := v.space.byType[t]; n != nil; n = n.sameType {
 			if n.Flags&Derived == derived && r.accepts(v, n) {
@@ -144,6 +147,9 @@ func (r *request[T, D]) byName(t T) (Link[T, D], *Problem[T, D]) {
 
 // choose picks the one winner among candidates, and never picks at random.
 func (r *request[T, D]) choose(t T, candidates []*Node[T, D]) (Link[T, D], *Problem[T, D]) {
+	if len(candidates) > 1 {
+		candidates = r.behindProxies(candidates)
+	}
 	switch {
 	case len(candidates) == 1:
 		return Link[T, D]{Node: candidates[0]}, nil
@@ -225,7 +231,7 @@ func (r *request[T, D]) collect(t T) []*Node[T, D] {
 		nearer := found
 		for _, n := range matches {
 			hides := func(o *Node[T, D]) bool { return o.Name == n.Name }
-			if n.Flags&Derived == 0 && r.accepts(v, n) && !slices.ContainsFunc(nearer, hides) {
+			if n.Flags&(Derived|Proxy) == 0 && r.accepts(v, n) && !slices.ContainsFunc(nearer, hides) {
 				found = append(found, n)
 			}
 		}

@@ -48,6 +48,10 @@ type Container struct {
 	Dynamic     bool
 	// Swap lets Load take the place of a child of the same name.
 	Swap bool
+	// Level orders the stop of a container's children: the highest goes first.
+	Level int
+	// Listed is called when a child has started and others can reach it.
+	Listed func()
 	// Watch is how often Main looks at the configuration files; 0 is never.
 	Watch time.Duration
 }

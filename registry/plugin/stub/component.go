@@ -1,0 +1,86 @@
+package stub
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/fitscan/fit/registry"
+	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/route"
+	"github.com/fitscan/fit/registry/plugin/internal/wire"
+)
+
+// Proxy returns the table entry of a service's proxy.
+func Proxy[T any](s Service[T]) gen.Component {
+	service := s.describe()
+	more := &gen.More{Annotations: gen.Names{"service"}, Service: service}
+	// As placeholders, the keys fall back to the enclosing containers: what the
+	// host chooses holds for its plugins' proxies too.
+	for _, key := range []string{"use", "url", "token", "ca", "cert", "key"} {
+		setting := gen.Setting{Name: key, Type: (*string)(nil), Template: "${" + s.Name + "." + key + ":}"}
+		if key == "token" {
+			setting.Flags = gen.Secret
+		}
+		more.Settings = append(more.Settings, setting)
+	}
+	return gen.Component{
+		Name: s.Name, Type: service.Type, Pos: s.Pos, Flags: gen.Proxy | gen.Export | gen.NoClose, More: more,
+		Needs: []gen.Need{{Type: (**registry.Container)(nil)}},
+		New: func(c *gen.Call) {
+			values := map[string]string{}
+			for i, setting := range more.Settings {
+				values[setting.Name], _ = c.Values[i].(string)
+			}
+			r := &Route[T]{}
+			if values["url"] != "" {
+				c.Cleanup, c.Err = s.dial(r, service, values)
+			} else {
+				c.Err = s.route(r, service, values["use"], c.Args[0].(*registry.Container))
+			}
+			c.Value = s.Proxy(r)
+		},
+	}
+}
+
+func (s *Service[T]) describe() *wire.Service {
+	_, identifier, _ := strings.Cut(s.Name, ".")
+	service := &wire.Service{ID: s.Path + "." + identifier, Name: s.Name, Type: (*T)(nil), Errors: s.Errors, Methods: map[string]*wire.Method{}}
+	for _, m := range s.Methods {
+		service.Methods[m.Name] = &wire.Method{Bind: func() ([]any, []any, func(context.Context, any) error) {
+			args, results, call := m.Bind()
+			return args, results, func(ctx context.Context, to any) error { return call(ctx, to.(T)) }
+		}}
+	}
+	return service
+}
+
+// route leads r to the implementers in c's tree.
+func (s *Service[T]) route(r *Route[T], service *wire.Service, use string, c *registry.Container) error {
+	router, err := registry.Get[route.Router](c)
+	r.local = &wire.Route[T]{
+		Router: router,
+		Want:   route.Want{Service: service.ID, Type: service.Type, Use: use},
+		Adapt: func(v any) T {
+			if client, ok := v.(wire.Client); ok {
+				return s.Remote(&Client{client, service, use})
+			}
+			return v.(T)
+		},
+	}
+	return err
+}
+
+// dial leads r to the URL among a proxy's settings.
+func (s *Service[T]) dial(r *Route[T], service *wire.Service, values map[string]string) (cleanup func(), err error) {
+	var client wire.Client
+	config, err := wire.LoadTLS(values["ca"], values["cert"], values["key"])
+	if err == nil {
+		client, err = wire.OverTCP(values["url"], values["token"], config)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("in the block %s: %w", s.Name, err)
+	}
+	r.fixed = s.Remote(&Client{client, service, values["use"]})
+	return client.Close, nil
+}

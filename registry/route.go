@@ -1,0 +1,273 @@
+package registry
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/internal/route"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// routes is what a root keeps about the service calls of its tree, under tree.mu.
+type routes struct {
+	leases  []*lease
+	changed chan struct{}
+}
+
+// A lease keeps a realm from being stopped, and a refresh from destroying what
+// it has replaced, under the calls to one implementer.
+type lease struct {
+	route.Lease
+	pin      pin
+	from, to *realm // from is nil for calls from another process
+}
+
+// reroute makes every proxy choose again at its next call. t.mu is held.
+func (t *tree) reroute() {
+	routes := &t.root.routes
+	routes.leases = slices.DeleteFunc(routes.leases, func(l *lease) bool {
+		idle := l.Expire()
+		if idle {
+			l.pin.link.remove()
+		}
+		return idle
+	})
+	if routes.changed != nil {
+		close(routes.changed)
+		routes.changed = nil
+	}
+}
+
+// awaitCalls waits for the service calls that came into the realm from outside.
+// Its own may be waiting for the stop to cancel them.
+func (s *shutdown) awaitCalls() {
+	r, t := s.realm, s.realm.tree
+	idle := func() bool {
+		return !slices.ContainsFunc(t.root.routes.leases, func(l *lease) bool {
+			return l.to.within(r) && (l.from == nil || !l.from.within(r))
+		})
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if idle() {
+		return
+	}
+	ctx := s.ctx
+	if _, ok := ctx.Deadline(); !ok { // a call may be the one that asked for the stop
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, r.options.StopWithin())
+		defer cancel()
+	}
+	if !t.await(ctx.Done(), idle) {
+		s.add(fmt.Errorf("the stop gave up waiting for service calls in flight: %w", ctx.Err()))
+	}
+}
+
+// A router is the [route.Router] of a container.
+type router struct{ *realm }
+
+func (r router) Acquire(ctx context.Context, want *route.Want) (*route.Lease, error) {
+	for {
+		l, n, err := r.lease(want)
+		if err != nil {
+			return nil, err
+		}
+		if err = r.fill(ctx, l, n); err == nil {
+			return &l.Lease, nil
+		}
+		if err != errMoved {
+			return nil, err
+		}
+	}
+}
+
+// lease chooses an implementer and holds on to it, in one step.
+func (r router) lease(want *route.Want) (*lease, *node, error) {
+	t := r.tree
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if r.stage() == lifecycle.Stopped || want.Inbound && r.stopping != nil {
+		return nil, nil, ErrStopped
+	}
+	n, err := r.choose(want)
+	if err != nil {
+		return nil, nil, err
+	}
+	l := &lease{from: r.realm, to: realmOf(n)}
+	if want.Inbound {
+		l.from = nil
+	}
+	l.Release = func() {
+		t.mu.Lock()
+		t.root.routes.leases = slices.DeleteFunc(t.root.routes.leases, func(o *lease) bool { return o == l })
+		t.unpin(context.Background(), &l.pin)
+	}
+	l.Enter()
+	for _, above := range r.lineage() {
+		if above.stage() != lifecycle.Serving { // its components still come or go
+			l.Expire()
+		}
+	}
+	l.pin.epoch = t.epoch.Load()
+	t.pins.push(&l.pin.link, &l.pin)
+	t.root.routes.leases = append(t.root.routes.leases, l)
+	return l, n, nil
+}
+
+// fill gives l the instance of n, or else ends l.
+func (r router) fill(ctx context.Context, l *lease, n *node) error {
+	defer func() {
+		if l.Value == nil {
+			l.Expire()
+			l.Leave()
+		}
+	}()
+	b := r.tree.builder(ctx, l.pin.epoch)
+	i, err := b.singleton(n)
+	b.recycle()
+	if err != nil {
+		return err
+	}
+	if i.value == nil {
+		return errorOf(ErrNotFound, "%s is nil", n)
+	}
+	l.Value = i.value
+	return nil
+}
+
+// lineage returns r and its ancestors.
+func (r *realm) lineage() []*realm {
+	all := []*realm{r}
+	for r.parent != nil {
+		r = r.parent.realm
+		all = append(all, r)
+	}
+	return all
+}
+
+// reachable lists the components that a call from r can get to: those of the
+// realms that are up, and of r and its ancestors in any state. tree.mu is held.
+func (r router) reachable(inbound bool) (nodes []*node) {
+	for _, top := range r.lineage() {
+		if inbound && top != r.realm || !inbound && top.listed {
+			continue
+		}
+		for _, member := range top.descend(func(child *realm) bool { return child.listed }) {
+			if p := member.plan.Load(); p != nil {
+				nodes = append(nodes, p.graph.Nodes...)
+			}
+		}
+	}
+	return nodes
+}
+
+// candidates lists the implementers, and says why others were passed over.
+// tree.mu is held.
+func (r router) candidates(want *route.Want) (found []*node, hints []string) {
+	for _, n := range r.reachable(want.Inbound) {
+		named := want.Use == "" || slices.Contains(n.Space.Named(want.Use), n) || want.Use == realmOf(n).name
+		if standIn, ok := more(n).Service.(route.StandIn); ok {
+			// One with no name of its own leads to the host, which knows the names.
+			if standIn.Serves(want) && (named || n.Flags&wiring.Named == 0) {
+				found = append(found, n)
+			}
+			continue
+		}
+		if want.Type == nil || n.Flags&wiring.Proxy != 0 || !fits(n.Type, want.Type) || n.Data.plan.isReplaced(n) {
+			continue
+		}
+		why := ""
+		switch {
+		case !named:
+			why = "has another name"
+		case n.Flags&wiring.Private != 0 && (want.Inbound || realmOf(n) != r.realm):
+			why = "is private"
+		case !n.Flags.Shared():
+			why = "is not a singleton"
+		case want.Use == "" && len(n.Tags()) > 0:
+			why = "has a tag, and must be chosen by name"
+		case slices.ContainsFunc(n.Edges, func(e edge) bool { return e.To.Flags&wiring.Proxy != 0 && e.To.Type == want.Type }):
+			why = "takes the service itself, and so counts as a caller"
+		default:
+			found = append(found, n)
+			continue
+		}
+		hints = append(hints, "\n    hint: "+fullName(n)+" "+why)
+	}
+	return found, hints
+}
+
+// choose picks the one implementer. tree.mu is held.
+func (r router) choose(want *route.Want) (*node, error) {
+	found, hints := r.candidates(want)
+	for _, wins := range []func(*node) bool{
+		func(n *node) bool { return r.parent != nil && realmOf(n) == r.realm },
+		func(n *node) bool { return want.Use != "" && slices.Contains(n.Space.Named(want.Use), n) },
+		func(n *node) bool { return n.Flags&wiring.Default == 0 },
+		func(n *node) bool { return n.Flags&wiring.Preferred != 0 },
+	} {
+		if slices.ContainsFunc(found, wins) {
+			found = slices.DeleteFunc(found, func(n *node) bool { return !wins(n) })
+		}
+	}
+	service := want.Service[strings.LastIndexByte(want.Service, '/')+1:]
+	switch {
+	case len(found) == 1:
+		return found[0], nil
+	case len(found) == 0 && want.Use != "":
+		return nil, errorOf(ErrNotFound, "nothing called %q implements %s%s", want.Use, service, strings.Join(hints, ""))
+	case len(found) == 0:
+		return nil, errorOf(ErrNotFound, "nothing that is loaded implements %s%s", service, strings.Join(hints, ""))
+	}
+	var names []string
+	for _, n := range found {
+		names = append(names, fullName(n))
+	}
+	slices.Sort(names)
+	if want.Type != nil {
+		service = describe(want.Type)
+	}
+	return nil, errorOf(ErrAmbiguous, "%s has several implementers: %s\n"+
+		"    hint: mark one //fit:preferred, or set %[1]s.use to the name or alias of one, or to its plugin's name", service, strings.Join(names, ", "))
+}
+
+func (r router) Implementers(want *route.Want) (all []route.Implementer) {
+	r.tree.mu.Lock()
+	defer r.tree.mu.Unlock()
+	found, _ := r.candidates(want)
+	for _, n := range found {
+		all = append(all, route.Implementer{Name: n.Name, Aliases: n.Aliases(), Flags: n.Flags})
+	}
+	return all
+}
+
+func (r router) Services() (all []any) {
+	r.tree.mu.Lock()
+	defer r.tree.mu.Unlock()
+	for _, n := range r.reachable(false) {
+		if service := more(n).Service; n.Flags&wiring.Proxy != 0 && !slices.Contains(all, service) {
+			all = append(all, service)
+		}
+	}
+	return all
+}
+
+func (r router) Changed() <-chan struct{} {
+	r.tree.mu.Lock()
+	defer r.tree.mu.Unlock()
+	routes := &r.tree.root.routes
+	if routes.changed == nil {
+		routes.changed = make(chan struct{})
+	}
+	return routes.changed
+}
+
+func (r router) Config() *conf.Tree         { return r.plan.Load().views[0].config }
+func (r router) Logger() *slog.Logger       { return r.logger() }
+func (r router) StopTimeout() time.Duration { return r.options.StopWithin() }
