@@ -1,0 +1,10 @@
+// Package example holds programs that use fit:
+//
+//   - hello is the smallest one;
+//   - shop is a service over SQLite that uses most features;
+//   - plugins loads components into a running program;
+//   - benchmarks compares fit with its peers.
+//
+// Those that have dependencies of their own are modules of their own. The tests
+// of this package run theirs, and follow docs/tutorial.md.
+package example

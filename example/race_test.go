@@ -1,0 +1,5 @@
+//go:build race
+
+package example
+
+func init() { race = true }
