@@ -74,6 +74,16 @@ func failure(n *node, phase string, cause error) error {
 
 func (e *phaseError) Unwrap() error { return e.cause }
 
+// Cause returns the very error that a constructor or hook gave, without the
+// position and the chain that the container has put around it. Of several it
+// returns the first. Any other error, and nil, it returns unchanged.
+func Cause(err error) error {
+	if e, ok := errors.AsType[*phaseError](err); ok {
+		return e.cause
+	}
+	return err
+}
+
 func (e *phaseError) Error() string {
 	var b strings.Builder
 	if e.pos != "" {

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fitscan/fit/cmd/fitscan/internal/diff"
+	"github.com/fitscan/fit/cmd/fitscan/internal/migrate"
+	"github.com/fitscan/fit/cmd/fitscan/internal/output"
+)
+
+func (a *app) migrateCommand() *cobra.Command {
+	var write bool
+	wire := &cobra.Command{
+		Use:   "wire [dir]",
+		Short: "Replace google/wire's injectors with functions over fit",
+		Long: `Migrate wire reads the injectors in and below the folder (the current one by
+default) and their provider sets. It marks the providers, gives each injector a
+body over fit that builds the same objects in the same order, removes what that
+leaves dead, and generates fit's files. Callers stay as they are.
+
+It prints the changes as a unified diff, and makes them only with --write. What
+it cannot translate is listed by position, and then no file changes.`,
+		Example: `  fitscan migrate wire
+  fitscan migrate wire --write ./cmd/server`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeDirs,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			dir := strings.TrimSuffix(strings.Join(args, ""), "...")
+			if !filepath.IsAbs(dir) {
+				dir = filepath.Join(a.dir, dir)
+			}
+			if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+				return usageError{fmt.Errorf("%s is not a folder", a.relative(dir))}
+			}
+			j := a.newJob()
+			defer j.stopProgress()
+			result, err := migrate.Wire(cmd.Context(), migrate.Config{Dir: filepath.Clean(dir), Base: a.dir, Tags: a.tags})
+			if err != nil {
+				j.fail("", err.Error())
+				return j.finish(cmd.Context())
+			}
+			j.diagnostics = result.Diagnostics
+			if write && cmd.Context().Err() == nil {
+				j.write(result.Files)
+			}
+			if err := j.finish(cmd.Context()); err != nil {
+				return err
+			}
+			a.reportMigration(result, write)
+			return nil
+		},
+	}
+	wire.Flags().BoolVar(&write, "write", false, "change the files, instead of printing a diff")
+	cmd := &cobra.Command{
+		Use:   "migrate",
+		Short: "Move a project to fit from another tool",
+		Args:  cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			return usageError{errors.New("name the tool to migrate from: fitscan migrate wire")}
+		},
+	}
+	cmd.AddCommand(wire)
+	return cmd
+}
+
+// reportMigration prints the diff, or else the commands that remain to be run.
+func (a *app) reportMigration(result *migrate.Result, written bool) {
+	if result.Injectors == 0 {
+		fmt.Fprintln(a.stderr, "fitscan: no wire injectors here; nothing to do")
+		return
+	}
+	summary := fmt.Sprintf("%d injectors in a change of %d files", result.Injectors, len(result.Files))
+	if result.Injectors == 1 {
+		summary = strings.Replace(summary, "injectors", "injector", 1)
+	}
+	if !written {
+		for _, f := range result.Files {
+			oldName, newName := "a/"+a.relative(f.Path), "b/"+a.relative(f.Path)
+			switch f.Action {
+			case output.Create:
+				oldName = "/dev/null"
+			case output.Remove:
+				newName = "/dev/null"
+			}
+			if !a.json { // which has standard output to itself
+				fmt.Fprint(a.stdout, diff.Unified(oldName, newName, string(f.Old), string(f.New)))
+			}
+		}
+		fmt.Fprintf(a.stderr, "fitscan: would migrate %s; add --write to do it\n", summary)
+		return
+	}
+	fmt.Fprintf(a.stderr, "fitscan: migrated %s; now run:\n", summary)
+	for _, dir := range result.Modules {
+		run := func(command string) {
+			if dir != a.dir {
+				command = fmt.Sprintf("-C %q %s", a.relative(dir), command)
+			}
+			fmt.Fprintln(a.stderr, "    go", command)
+		}
+		const module, tool = "github.com/fitscan/fit", "github.com/fitscan/fit/cmd/fitscan"
+		switch mod, _ := os.ReadFile(filepath.Join(dir, "go.mod")); { // it has just been loaded
+		case bytes.Contains(mod, []byte(tool)):
+		case bytes.Contains(mod, []byte(module+" ")):
+			run("mod edit -tool " + tool)
+		default:
+			run("get -tool " + tool)
+		}
+		run("mod tidy")
+		if _, err := os.Stat(filepath.Join(dir, "vendor", "modules.txt")); err == nil {
+			run("mod vendor")
+		}
+	}
+}
