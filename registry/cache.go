@@ -22,12 +22,21 @@ type cached struct {
 }
 
 // typeID is the address of a key's type descriptor, which never moves.
-func typeID(key any) uintptr { return reflect.ValueOf(reflect.TypeOf(key)).Pointer() }
+func typeID(key any) uintptr {
+	if key == nil {
+		return 0
+	}
+	return reflect.ValueOf(reflect.TypeOf(key)).Pointer()
+}
+
+func scatter(id uintptr) uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return uint64(id) * goldenRatio >> 32
+}
 
 // probe returns the place that holds id, or else the free one where it belongs.
 func probe(table []atomic.Pointer[cached], id uintptr) (*atomic.Pointer[cached], *cached) {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	for at := uint64(id) * goldenRatio >> 32; ; at++ {
+	for at := scatter(id); ; at++ {
 		place := &table[at&uint64(len(table)-1)]
 		if e := place.Load(); e == nil || e.id == id {
 			return place, e

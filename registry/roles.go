@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -144,7 +145,7 @@ func (p *plan) castCosts() {
 		if n.Flags&wiring.Blocks != 0 || d.roles&postConstructs != 0 || len(more(n).Initialize) > 0 || len(p.interceptors) > 0 {
 			d.roles |= blocks
 		}
-		plain := d.def.More == nil && n.Flags&wiring.Ready == 0 && !p.watched()
+		plain := !p.watched() && (d.def.More == nil || onlyDescribes(d.def.More))
 		for _, l := range n.Links {
 			if l.Group == nil || l.Group.Shape != wiring.Builtin {
 				continue
@@ -173,6 +174,11 @@ func (p *plan) castCosts() {
 		}
 		p.hasScoped = p.hasScoped || n.Flags&(wiring.Scoped|wiring.External) == wiring.Scoped
 	}
+}
+
+// onlyDescribes reports whether m has no code to run on an instance.
+func onlyDescribes(m *gen.More) bool {
+	return len(m.Members)+len(m.Settings)+len(m.Initialize)+len(m.Destroy)+len(m.Run)+len(m.Serve) == 0
 }
 
 // with returns the plan's nodes that have any of the roles, dependencies first.

@@ -84,6 +84,9 @@ func (*plan) Flip(key any) any {
 	return keyFor(reflect.TypeOf(key))
 }
 
+// Hash implements [wiring.Types].
+func (*plan) Hash(key any) uint64 { return scatter(typeID(key)) }
+
 // Describe implements [wiring.Types].
 func (*plan) Describe(key any) string { return describe(key) }
 

@@ -102,7 +102,7 @@ type placement[T comparable, D any] struct {
 // the followers that enclose s, which must not be placed within themselves.
 func (p *placement[T, D]) fill(s *Space[T, D], nodes, above []*Node[T, D]) {
 	g := p.graph
-	s.byType = make(map[T]*Node[T, D], len(nodes))
+	s.reserve(len(nodes))
 	s.Nodes = make([]*Node[T, D], 0, len(nodes))
 	for _, n := range nodes {
 		p.admit(s, n)

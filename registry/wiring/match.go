@@ -10,7 +10,7 @@ import (
 func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Problem[T, D]) {
 	// By far the most needs name the type of exactly one plain component.
 	var zero T
-	if n := s.byType[need.Type]; n != nil && n.sameType == nil && n != asker && n.Traits == nil &&
+	if n := *s.place(need.Type); n != nil && n.sameType == nil && n != asker && n.Traits == nil &&
 		n.Flags&(Default|Derived) == 0 && need.Name == "" && need.Tag == zero && (asker == nil || asker.Inner == nil) {
 		return Link[T, D]{Node: n}, nil
 	}
@@ -83,7 +83,7 @@ func group[T comparable, D any](shape Shape, t T, items ...Link[T, D]) Link[T, D
 // has found are conditional.
 func (r *request[T, D]) nearest(found []*Node[T, D], t T, isInterface bool, derived Flags) []*Node[T, D] {
 	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
-		for n := v.space.byType[t]; n != nil; n = n.sameType {
+		for n := *v.space.place(t); n != nil; n = n.sameType {
 			if n.Flags&Derived == derived && r.accepts(v, n) {
 				found = append(found, n)
 			}

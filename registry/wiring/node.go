@@ -201,6 +201,9 @@ type Types[T comparable, D any] interface {
 	Fits(have, want T) bool
 	// Flip returns *t, or what t points to if it is a pointer.
 	Flip(t T) T
+	// Hash spreads types over the integers. Go's maps cannot stand in for it:
+	// they hash all nil pointers in interfaces alike, whatever their types.
+	Hash(t T) uint64
 	// Describe spells t for a message, qualified by package name.
 	Describe(t T) string
 }

@@ -2,6 +2,7 @@ package wiring
 
 import (
 	"iter"
+	"math/bits"
 	"slices"
 	"strings"
 	"sync"
@@ -21,21 +22,46 @@ type Space[T comparable, D any] struct {
 	// Types answers for the nodes of this space.
 	Types Types[T, D]
 
-	byType    map[T]*Node[T, D] // the last of a chain through sameType
+	// byType is an open-addressed table of the last node of each type, from
+	// which sameType leads to the others.
+	byType    []*Node[T, D]
 	namesOnce sync.Once
 	byName    map[string][]*Node[T, D]
 }
 
 func (s *Space[T, D]) add(n *Node[T, D]) {
-	n.Space, n.sameType = s, s.byType[n.Type]
-	s.byType[n.Type] = n
+	if len(s.Nodes)*2 >= len(s.byType) {
+		s.reserve(len(s.Nodes) * 2)
+	}
+	place := s.place(n.Type)
+	n.Space, n.sameType, *place = s, *place, n
 	s.Nodes = append(s.Nodes, n)
+}
+
+// reserve makes room in byType for a number of nodes.
+func (s *Space[T, D]) reserve(nodes int) {
+	old := s.byType
+	s.byType = make([]*Node[T, D], 2<<bits.Len(uint(nodes)))
+	for _, n := range old {
+		if n != nil {
+			*s.place(n.Type) = n
+		}
+	}
+}
+
+// place returns where in byType the nodes of type t are, or else belong.
+func (s *Space[T, D]) place(t T) **Node[T, D] {
+	for at := s.Types.Hash(t); ; at++ {
+		if place := &s.byType[at&uint64(len(s.byType)-1)]; *place == nil || (*place).Type == t {
+			return place
+		}
+	}
 }
 
 // OfType yields the nodes of s that have exactly the type t.
 func (s *Space[T, D]) OfType(t T) iter.Seq[*Node[T, D]] {
 	return func(yield func(*Node[T, D]) bool) {
-		for n := s.byType[t]; n != nil && yield(n); n = n.sameType {
+		for n := *s.place(t); n != nil && yield(n); n = n.sameType {
 		}
 	}
 }

@@ -3,6 +3,7 @@ package typeset
 import (
 	"go/token"
 	"go/types"
+	"hash/maphash"
 	"strings"
 
 	"github.com/fitscan/fit/registry/wiring"
@@ -151,6 +152,11 @@ next:
 	}
 	return missing
 }
+
+// Hash implements wiring.Types.
+func (s *Set) Hash(key string) uint64 { return maphash.String(seed, key) }
+
+var seed = maphash.MakeSeed()
 
 // Flip implements wiring.Types.
 func (s *Set) Flip(key string) string {
