@@ -32,9 +32,6 @@ func (b build) has(tag string) bool {
 
 func (b build) satisfies(x constraint.Expr) bool { return x == nil || x.Eval(b.has) }
 
-// Satisfies reports whether x, which may be nil, holds in this loader's build.
-func (l *Loader) Satisfies(x constraint.Expr) bool { return l.start() == nil && l.build.satisfies(x) }
-
 // Variant returns a loader for a build near this one in which x holds, so that
 // Excluded files can be checked: l itself if x holds already. It starts no
 // process and shares Files with l, but has Packages of its own, to be had by
