@@ -30,6 +30,7 @@ type frame struct {
 	scope     *scope
 	arguments []setup.Value
 	top       *instance           // the innermost claim
+	depth     int                 // the number of claims that it holds
 	peers     map[*node]*instance // the members of the cycle being built
 }
 
@@ -143,17 +144,42 @@ func (b *builder) singleton(n *node) (*instance, error) {
 	if n.Cycle != nil && b.peers[n] != nil {
 		return b.peers[n], nil
 	}
+	if i := n.Data.slot.at(b.epoch); i != nil && b.tx == nil {
+		return i, nil
+	}
+	if b.depth == deepest {
+		if err := b.buildBeneath(n); err != nil {
+			return nil, err
+		}
+	}
 	if b.tx != nil {
 		return b.obtain(n, b.tx)
-	}
-	if i := n.Data.slot.at(b.epoch); i != nil {
-		return i, nil
 	}
 	i, err := b.obtain(n, realmOf(n))
 	if err == nil && i.born > b.epoch && b.scope == nil {
 		return nil, errMoved
 	}
 	return i, err
+}
+
+// deepest is how far a builder recurses before it turns to buildBeneath.
+const deepest = 500
+
+// buildBeneath builds what n needs from the bottom up, so that no chain of lazy
+// components is too long for the stack.
+func (b *builder) buildBeneath(n *node) error {
+	p := n.Data.plan
+	needed := p.reach([]*node{n}, edge.Strong)
+	b.depth++
+	defer func() { b.depth-- }()
+	for _, m := range p.graph.Order {
+		if needed[m.ID] && m.Flags.Shared() && lead(m) != lead(n) {
+			if _, err := b.singleton(m); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func (b *builder) aggregate(n *node, at *site) (*instance, error) {

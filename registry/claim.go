@@ -117,7 +117,7 @@ func (b *builder) claim(n *node, k keeper) (result *instance, err error) {
 		enlisted = b.enlist(realmOf(n))
 		b.epoch, b.scope = t.epoch.Load(), nil
 	}
-	b.arguments = nil
+	b.arguments, b.depth = nil, b.depth+1
 	t.mu.Unlock()
 
 	var results []*instance

@@ -39,8 +39,10 @@ type realm struct {
 	name      string
 	path      string
 	declared  []declaration
-	supplies  []setup.Value
-	options   *setup.Container
+	// declaredByName indexes declared when the first registration needs it.
+	declaredByName func() map[string]*gen.Component
+	supplies       []setup.Value
+	options        *setup.Container
 	// ready holds the definitions of supplied values and fakes, which keep
 	// their identity from plan to plan.
 	ready    map[*setup.Value]*gen.Component
@@ -96,7 +98,7 @@ func newRealm(t *tree, parent *Container, name string, module *Module, opts []Op
 		return nil, errors.New("registry.Key is an option of Scope only")
 	}
 	r := &realm{tree: t, parent: parent, name: name, supplies: o.Supplies, options: o.ForContainer()}
-	r.container.realm = r
+	r.container.realm, r.declaredByName = r, sync.OnceValue(r.indexDeclared)
 	if parent != nil {
 		r.path = path.Join(parent.Path(), name)
 		r.inherit(parent.realm.options)

@@ -162,6 +162,15 @@ func TestRegistration(t *testing.T) {
 	require.ErrorIs(t, c.Register(registry.Instance("late", 4)), registry.ErrFrozen)
 }
 
+func TestManyRegistrations(t *testing.T) {
+	c := create(t, moduleOf())
+	for k := range 20_000 {
+		require.NoError(t, c.Register(registry.Instance(fmt.Sprint(k), k)))
+	}
+	require.NoError(t, c.Register(registry.Remove("7")))
+	assert.Len(t, get[[]int](t, c), 19_999)
+}
+
 func TestDynamicRegistration(t *testing.T) {
 	r := newRig()
 	r.add("user", 0, gen.Need{Type: (*greeter)(nil)})

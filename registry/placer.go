@@ -146,8 +146,8 @@ func (pl *placer) Extra(s *space) []*node {
 	offer := func(def *gen.Component) {
 		n := define(&node{}, def, "", 0)
 		edits := pl.plan.inputs.edits[s.Path]
-		if on, switched := edits.switched[n.Name]; switched && !on || edits.removed[n.Name] {
-			v.absent = append(v.absent, absence{n.Name, "was switched off or removed", n.Type})
+		if on, switched := edits.switched[n.Name]; switched && !on {
+			v.absent = append(v.absent, absence{n.Name, "was switched off", n.Type})
 			return
 		}
 		pl.swapIn(n)

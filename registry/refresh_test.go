@@ -191,6 +191,16 @@ func TestARefreshRestartsARunMethod(t *testing.T) {
 	})
 }
 
+func TestAComponentCanKeepTheContextOfItsRefresh(t *testing.T) {
+	r := newRig()
+	r.add("a", 0)
+	c := r.start(t)
+	var kept context.Context
+	r.on("create a", func(ctx context.Context, _ *part) error { kept = ctx; return nil })
+	require.NoError(t, refresh(background, c, "a"))
+	require.NoError(t, kept.Err())
+}
+
 func TestStopAbortsARefresh(t *testing.T) {
 	r := newRig()
 	r.add("db", 0)

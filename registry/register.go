@@ -47,8 +47,9 @@ func (c *Container) Register(registrations ...Registration) error {
 
 // edits are the registrations of one container.
 type edits struct {
-	added    []*gen.Component
-	removed  map[string]bool
+	added []*gen.Component
+	// byName has each of added, and nil for each other component that is removed.
+	byName   map[string]*gen.Component
 	switched map[string]bool
 	// filled says that the registrar's Register callback has run.
 	filled bool
@@ -56,72 +57,92 @@ type edits struct {
 
 // hides reports whether a component that was not registered must give way.
 func (e edits) hides(name string) bool {
-	return e.removed[name] || slices.ContainsFunc(e.added, func(def *gen.Component) bool { return def.Name == name })
+	_, hidden := e.byName[name]
+	return hidden
 }
 
-// edit returns in with the registrations applied to the container at path.
+// edit returns in with the registrations applied to the container at path. What
+// a plan was made from is copied, not changed.
 func (r *realm) edit(in inputs, path string, registrations []Registration) (inputs, error) {
-	old := in.edits[path]
-	e := edits{slices.Clone(old.added), cloneOrMake(old.removed), cloneOrMake(old.switched), old.filled}
-	var errs []error
+	e := in.edits[path]
+	if err := r.checkRegistrations(e, path, registrations); err != nil {
+		return in, err
+	}
+	if r.plan.Load() != nil || e.byName == nil {
+		e = edits{slices.Clone(e.added), cloneOrMake(e.byName), cloneOrMake(e.switched), e.filled}
+		in.edits = cloneOrMake(in.edits)
+	}
 	for _, reg := range registrations {
-		if reg.def != nil {
-			reg.name = reg.def.Name
+		if reg.def == nil && !reg.remove {
+			e.switched[reg.name] = reg.on
+			continue
 		}
-		at := slices.IndexFunc(e.added, func(def *gen.Component) bool { return def.Name == reg.name })
-		given, overridable := r.provides(path, reg.name)
-		exists := at >= 0 || given && !e.removed[reg.name]
+		if old := e.byName[reg.name]; old != nil {
+			e.added = slices.DeleteFunc(e.added, func(def *gen.Component) bool { return def == old })
+		}
+		delete(e.switched, reg.name)
+		e.byName[reg.name] = reg.def
+		if reg.def != nil {
+			e.added = append(e.added, reg.def)
+		} else if given, _ := r.provides(path, reg.name); !given {
+			delete(e.byName, reg.name)
+		}
+	}
+	in.edits[path] = e
+	return in, nil
+}
+
+func (r *realm) checkRegistrations(e edits, path string, registrations []Registration) error {
+	var errs []error
+	batch := map[string]*gen.Component{}
+	for _, reg := range registrations {
+		def, edited := batch[reg.name]
+		if !edited {
+			def, edited = e.byName[reg.name]
+		}
+		exists, external := def != nil, false
+		if !edited {
+			exists, external = r.provides(path, reg.name)
+		}
 		switch {
 		case reg.err != nil:
 			errs = append(errs, fmt.Errorf("cannot register %q: %w", reg.name, reg.err))
-			continue
 		case reg.def == nil && !exists:
 			errs = append(errs, errorOf(ErrNotFound, "cannot remove or switch %q: no component has that name", reg.name))
-			continue
-		case reg.def == nil && !reg.remove:
-			e.switched[reg.name] = reg.on
-			continue
-		case reg.def != nil && exists && !r.options.Dynamic && (at >= 0 || !overridable):
+		case reg.def != nil && exists && !external && !r.options.Dynamic:
 			errs = append(errs, errorOf(ErrAmbiguous, "duplicate name %q: a component already has it\n"+
 				"    hint: use registry.Replace for a fake, or registry.Dynamic() to override", reg.name))
-			continue
-		case at >= 0:
-			e.added = slices.Delete(e.added, at, at+1)
-		}
-		delete(e.switched, reg.name)
-		delete(e.removed, reg.name)
-		if reg.def != nil {
-			e.added = append(e.added, reg.def)
-		} else if given {
-			e.removed[reg.name] = true
+		case reg.def != nil || reg.remove:
+			batch[reg.name] = reg.def
 		}
 	}
-	in.edits = cloneOrMake(in.edits)
-	in.edits[path] = e
-	return in, join(errs...)
+	return join(errs...)
 }
 
 // provides reports whether the container at path has a component called name
 // that no registration added, and whether that is an external one.
 func (r *realm) provides(path, name string) (found, external bool) {
-	for _, d := range r.declared {
-		for i := range d.table.Components {
-			def := &d.table.Components[i]
-			if def.Name == name && (path == r.path || def.More != nil && len(def.More.Parents) > 0) {
-				return true, def.Flags&wiring.External != 0
-			}
-		}
+	if def := r.declaredByName()[name]; def != nil && (path == r.path || def.More != nil && len(def.More.Parents) > 0) {
+		return true, def.Flags&wiring.External != 0
 	}
-	if p := r.plan.Load(); p != nil {
+	if p := r.plan.Load(); p != nil && p.inputs.edits[path].byName[name] == nil {
 		for _, v := range p.views {
-			for _, n := range v.space.Named(name) {
-				if v.space.Path == path && n.Name == name && !slices.Contains(p.inputs.edits[path].added, n.Data.def) {
-					return true, false
-				}
+			if v.space.Path == path {
+				return slices.ContainsFunc(v.space.Named(name), func(n *node) bool { return n.Name == name }), false
 			}
 		}
 	}
 	return false, false
+}
+
+func (r *realm) indexDeclared() map[string]*gen.Component {
+	byName := map[string]*gen.Component{}
+	for _, d := range r.declared {
+		for i := range d.table.Components {
+			byName[d.table.Components[i].Name] = &d.table.Components[i]
+		}
+	}
+	return byName
 }
 
 func cloneOrMake[M ~map[K]V, K comparable, V any](m M) M {

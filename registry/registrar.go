@@ -83,10 +83,13 @@ func (b *builder) fill(n *node) (func(inputs) (inputs, error), error) {
 	r.tree.mu.Unlock()
 	return func(in inputs) (inputs, error) {
 		in, err := r.edit(in, child.branch, registrations)
+		if err != nil {
+			return in, failure(n, "register its children", err)
+		}
 		e := in.edits[child.branch]
 		e.filled = true
 		in.edits[child.branch] = e
-		return in, failure(n, "register its children", err)
+		return in, nil
 	}, nil
 }
 

@@ -15,17 +15,18 @@ import (
 // A Registration is an argument of [Container.Register]. Its methods return a
 // copy that has the effect of the directive of the same name.
 type Registration struct {
-	def *gen.Component
-	err error
+	name string
+	def  *gen.Component
+	err  error
 	// Without def, it removes or switches the component called name.
-	name       string
 	remove, on bool
 }
 
 // Instance registers a ready value, which the container neither injects nor
 // destroys. An empty name stands for the name of the type.
 func Instance[T any](name string, v T) Registration {
-	return Registration{def: readyComponent(name, keyOf[T](), v)}
+	def := readyComponent(name, keyOf[T](), v)
+	return Registration{name: def.Name, def: def}
 }
 
 func readyComponent(name string, key, v any) *gen.Component {
@@ -80,7 +81,7 @@ func Factory[T, D any](name string, build func(ctx context.Context, deps D) (T, 
 	if _, ok := any(*new(T)).(interface{ Equal(T) bool }); ok {
 		def.More = &gen.More{Equal: func(c *gen.Call) { c.Result = c.Value.(interface{ Equal(T) bool }).Equal(c.Args[0].(T)) }}
 	}
-	return Registration{def: def, err: err}
+	return Registration{name: def.Name, def: def, err: err}
 }
 
 func fieldNeeds(t reflect.Type) ([]need, error) {

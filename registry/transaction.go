@@ -64,13 +64,13 @@ func (tx *transaction) run(begin func(*transaction) error) (err error) {
 	committed := false
 	defer func() {
 		if !committed {
+			tx.cancel(nil) // but not after a commit: components may keep their context
 			err = join(err, tx.abort())
 		}
 		t.mu.Lock()
 		t.tx = nil
 		t.mu.Unlock()
 		t.end(self)
-		tx.cancel(nil)
 		<-t.queue
 	}()
 	if err = tx.origin.refreshable(); err == nil {
