@@ -75,8 +75,9 @@ var table = []Spec{
 		flags:   []string{"lazy", "eager", "singleton", "prototype", "aggregate", "scoped"},
 		Summary: "Sets the timing or lifetime of the package's components; on a root, of the application's."},
 
-	{Verb: "component", Args: "[name=name] [constructor=Func]", Places: component, keys: []string{"name", "constructor"}, group: "kind",
-		Summary: "Declares a component: a type, a factory function or method, or a ready variable."},
+	{Verb: "component", Args: "[name=name] [constructor=Func] [byvalue]", Places: component, keys: []string{"name", "constructor"},
+		flags: []string{"byvalue"}, group: "kind",
+		Summary: "Declares a component: a type, a factory function or method, or a ready variable. With byvalue, a struct that has no constructor is a T with its injected fields set, not a *T."},
 	{Verb: "external", Args: "[name=name]", Places: Var, keys: []string{"name"},
 		Summary: "Declares, on var _ T, a value that the program passes in with registry.Supply."},
 	{Verb: "alias", Args: "name…", Places: component, min: 1, max: many, repeats: true,

@@ -62,8 +62,16 @@ func (s *scope) constructor(c *model.Component) *closure {
 		}
 		out.Value = "&" + string(c.Value) + "{" + strings.Join(names, ", ") + "}"
 	case model.Zero:
-		out = s.closure(nil)
-		out.Value = "&" + s.code(c.Value) + "{}"
+		var vars []local
+		for i := range c.Fields {
+			vars = append(vars, s.needLocal(c, i))
+		}
+		out = s.closure(vars, s.code(c.Value))
+		fields := make([]string, len(vars))
+		for i, v := range vars {
+			fields[i] = c.Fields[i] + ": " + v.Name
+		}
+		out.Value = when(!c.ByValue, "&") + s.code(c.Value) + "{" + strings.Join(fields, ", ") + "}"
 	case model.Variable:
 		out = s.closure(nil)
 		out.Value = s.code(c.Value)
@@ -141,6 +149,9 @@ func (s *scope) guards(c *model.Component) *guards {
 		method(&g.Bound[0].Guards, c.Func)
 	default:
 		g.Free = []guard{{s.code(c.Func.Signature), s.code(c.Func.Name)}}
+	}
+	for i, name := range c.Fields {
+		field(c.Needs[i].Type, name)
 	}
 	for _, m := range c.Members {
 		if method(&own, m.Setter); m.Setter == nil {

@@ -20,6 +20,7 @@ const (
 	Variable    Kind = "variable"
 	External    Kind = "external"
 	Contract    Kind = "contract"
+	Proxy       Kind = "proxy" // of a service
 )
 
 // A Component is one declared or derived component.
@@ -48,6 +49,10 @@ type Component struct {
 	// Methods lists the method set of Type.
 	Methods []string
 
+	// ByValue makes a Zero a T, whose literal sets Fields to the first Needs.
+	ByValue bool
+	Fields  []string
+
 	// Func is the constructor of a Constructed component.
 	Func *Func
 	// Value is the variable of a Variable, the struct type of a Zero, and the
@@ -65,6 +70,8 @@ type Component struct {
 	// Intercepts is X for a lifecycle.GraphInterceptor[X].
 	Intercepts Type
 
+	// Service is set for a Proxy.
+	Service *Service
 	// Generic is set for a generic component, which is only a pattern.
 	Generic *Generic
 	// Instance, for an instance of a generic component, is the generated
@@ -189,6 +196,7 @@ type Shape struct {
 type Field struct {
 	// Name is the Go name.
 	Name, Key        string
+	Pos              Position
 	Description      string
 	Required, Secret bool
 	// Marked is set if the field has a config directive.

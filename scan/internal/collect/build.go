@@ -96,7 +96,9 @@ func (b *builder) setType(args []types.Type) *types.Signature {
 	switch b.kind {
 	case model.Zero:
 		t := instantiate(b.obj.Type())
-		b.c.typ = types.NewPointer(t)
+		if b.c.typ, b.c.ByValue = t, b.byValue; !b.byValue {
+			b.c.typ = types.NewPointer(t)
+		}
 		b.c.Value, _ = b.site.Spell(t)
 	case model.Contract:
 		b.c.typ = instantiate(b.obj.Type())

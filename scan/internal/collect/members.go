@@ -94,8 +94,12 @@ func (b *builder) reach(member types.Object, via route, pos token.Pos, changes b
 		return "", false
 	}
 	if changes && !typeset.IsPointer(b.c.typ) {
-		b.Report.Errorf(pos, "%s is a %s, not a pointer, so %s would act on a copy", b.c.Name, b.c.Type.Text, member.Name()).
-			Hint("return *%s from %s", b.c.Type.Text, b.source().Name())
+		e := b.Report.Errorf(pos, "%s is a %s, not a pointer, so %s would act on a copy", b.c.Name, b.c.Type.Text, member.Name())
+		if b.byValue {
+			e.Hint("remove byvalue, which can only inject the struct's own fields")
+		} else {
+			e.Hint("return *%s from %s", b.c.Type.Text, b.source().Name())
+		}
 		return "", false
 	}
 	var names []string
@@ -131,7 +135,8 @@ func (b *builder) field(f *types.Var, tag string, d *marks.Decl, via route) {
 		b.config(f, tag, d, via)
 		return
 	}
-	selector, ok := b.reach(f, via, m.Pos, true)
+	inLiteral := b.byValue && len(via) == 0 && m.Verb == "inject"
+	selector, ok := b.reach(f, via, m.Pos, !inLiteral)
 	switch {
 	case !ok:
 	case m.Verb == "value":
@@ -141,9 +146,12 @@ func (b *builder) field(f *types.Var, tag string, d *marks.Decl, via route) {
 			Hint("take it as a parameter of the constructor or of a hook")
 	default:
 		need := b.need(f.Name(), f.Type(), f, f.Pos())
-		need.Field = true
 		b.qualify(&need, d, f, m)
-		b.c.Members = append(b.c.Members, model.Member{Name: selector, Need: len(b.c.Needs)})
+		if need.Field = !inLiteral; inLiteral {
+			b.c.Fields = append(b.c.Fields, selector)
+		} else {
+			b.c.Members = append(b.c.Members, model.Member{Name: selector, Need: len(b.c.Needs)})
+		}
 		b.c.Needs = append(b.c.Needs, need)
 	}
 }

@@ -22,6 +22,7 @@ type subject struct {
 	receivers []*Component // of a method
 	defaults  wiring.Flags
 	params    []*types.TypeParam
+	byValue   bool
 }
 
 // ConstructorNames returns the names under which a type's constructor is sought.
@@ -66,6 +67,12 @@ func (c *Collector) declare(p *Package, d *marks.Decl, receivers []*Component) {
 		}
 	case *types.TypeName:
 		c.typeSubject(&s, obj)
+	}
+	if m.Has("byvalue") {
+		_, isStruct := s.obj.Type().Underlying().(*types.Struct)
+		if s.byValue = isStruct && s.kind == model.Zero; !s.byValue {
+			c.Report.Errorf(m.Pos, "byvalue applies only to a struct type that has no constructor").Hint("remove it")
+		}
 	}
 	if s.ctor != nil {
 		sig := s.ctor.Signature()

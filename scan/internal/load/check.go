@@ -149,7 +149,7 @@ func (prog *Program) slice(p *Package) []*ast.File {
 			continue
 		}
 		syntax := f.Syntax()
-		group := &ast.GenDecl{Tok: token.IMPORT}
+		group := &ast.GenDecl{Tok: token.IMPORT, Rparen: syntax.Name.End()} // it needs an end even if it stays empty
 		for _, spec := range syntax.Imports {
 			if used == nil || used.kept[spec] == "" {
 				continue
