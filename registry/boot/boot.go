@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"slices"
 	"syscall"
+	"time"
 
 	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/config"
@@ -37,6 +38,10 @@ func Main(module *registry.Module, opts ...registry.Option) {
 	}
 }
 
+// echo is how long after a SIGINT another one counts as the same. One Ctrl-C
+// arrives twice under a parent that forwards signals, as go tool does.
+const echo = 250 * time.Millisecond
+
 // A program is what Main takes from the process.
 type program struct {
 	args         []string
@@ -60,13 +65,19 @@ func (p program) run(module *registry.Module, opts []registry.Option) bool {
 	go func() { result <- c.Run(ctx) }()
 	select {
 	case err = <-result:
-	case <-p.stop:
+	case first := <-p.stop:
 		cancel()
-		select {
-		case err = <-result:
-		case sig := <-p.stop:
-			fmt.Fprintf(p.stderr, "a second signal (%v) forces the exit before the stop has finished\n", sig)
-			return false
+		for began, stopped := time.Now(), false; !stopped; {
+			select {
+			case err = <-result:
+				stopped = true
+			case sig := <-p.stop:
+				if first == os.Interrupt && sig == first && time.Since(began) < echo {
+					continue
+				}
+				fmt.Fprintf(p.stderr, "a second signal (%v) forces the exit before the stop has finished\n", sig)
+				return false
+			}
 		}
 		if onlyCancelled(err) { // the signal came during the start
 			err = nil

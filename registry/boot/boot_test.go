@@ -118,6 +118,21 @@ func TestAHangingStop(t *testing.T) {
 	}
 }
 
+func TestAForwardedInterruptIsNoSecondSignal(t *testing.T) {
+	for gap, clean := range map[time.Duration]bool{time.Millisecond: true, echo: false} {
+		inBubble(t, func(t *testing.T, a *app) {
+			a.destroy = func(context.Context) error { time.Sleep(time.Second); return nil }
+			a.launch(nil)
+			a.built()
+			a.stop <- os.Interrupt
+			time.Sleep(gap)
+			a.stop <- os.Interrupt
+			assert.Equal(t, clean, <-a.clean, gap)
+			a.built() // lets a forced stop end
+		})
+	}
+}
+
 func TestHangUpReloads(t *testing.T) {
 	inBubble(t, func(t *testing.T, a *app) {
 		a.launch(nil)
