@@ -16,6 +16,8 @@ type entry struct {
 	New                                  *closure
 	More                                 *more
 	Guards                               *guards
+	// Service is set for a proxy, and takes the place of all else.
+	Service *service
 	// Instance is the function that gives an instance of a generic component.
 	Instance string
 	// Func and Params declare that function.
@@ -60,6 +62,10 @@ type hooks struct {
 
 func (s *scope) entry(c *model.Component) *entry {
 	e := &entry{Gen: s.gen(), Name: c.Name}
+	if c.Service != nil {
+		e.Service = s.service(c)
+		return e
+	}
 	if c.Instance != "" {
 		e.Instance = s.code(c.Instance)
 		return e

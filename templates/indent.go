@@ -20,7 +20,7 @@ func plain(v *fileView, source []byte) bool {
 	}
 	return !slices.ContainsFunc(v.Entries, func(e *entry) bool {
 		m := e.More
-		return m != nil && (m.Package+m.Class+m.Prefix+m.Graph != "" || m.Order != 0 || m.Equal != nil ||
+		return e.Service != nil || m != nil && (m.Package+m.Class+m.Prefix+m.Graph != "" || m.Order != 0 || m.Equal != nil ||
 			len(m.Aliases)+len(m.Tags)+len(m.Parents)+len(m.When)+len(m.Settings) > 0)
 	})
 }

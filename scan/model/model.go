@@ -34,12 +34,15 @@ type Service struct {
 	Constraint string
 	// Methods lists the interface's methods by name.
 	Methods []Method
+	// Errors names the errors that its package declares.
+	Errors []string
 }
 
 // A Method is a method of a [Service]. A variadic parameter has its slice type.
 type Method struct {
 	Name            string
 	Params, Results []Type
+	ParamNames      []string
 	Variadic        bool
 }
 
@@ -77,6 +80,9 @@ type Node struct {
 	// StartedBy is the index of a node that has it built at start although it
 	// is not an eager singleton itself, or -1.
 	StartedBy int
+	// Role names an interface, such as "lifecycle.Listener", through which the
+	// container itself calls it. A singleton with one is built at start.
+	Role string
 }
 
 // A Link says what satisfies a need. Nodes are indexes into [Root.Nodes].

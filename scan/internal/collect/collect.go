@@ -25,6 +25,9 @@ type Env interface {
 	// The qualifier is empty, a package name or an import path. The result is nil
 	// if the package is known but has no such object.
 	Lookup(pkg *types.Package, file *ast.File, qualifier, name string) (types.Object, error)
+	// Values returns the package-level variables and constants of pkg, by name.
+	// Like Deepen, it may ask for a repeat.
+	Values(pkg *types.Package) []types.Object
 	// Deepen asks that the structure and methods of t be known. If they are not
 	// yet, the Env's owner must repeat the work once they are.
 	Deepen(t *types.Named)

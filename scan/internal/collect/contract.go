@@ -85,23 +85,6 @@ func (c *Collector) promise(p *Package, d *marks.Decl) {
 	case iface == nil || generic || !iface.IsMethodSet():
 		c.Report.Errorf(m.Pos, "service %s must be a plain interface, without type parameters or type sets", obj.Name())
 	default:
-		p.Services = append(p.Services, c.service(obj, iface))
+		c.service(p, d, obj, iface)
 	}
-}
-
-func (c *Collector) service(obj *types.TypeName, iface *types.Interface) *model.Service {
-	b := &builder{Collector: c, subject: subject{obj: obj}, site: c.Env.Site(obj.Pkg().Path()),
-		c: &Component{Component: &model.Component{Name: typeset.Qualify(obj)}}}
-	s := &model.Service{Name: b.c.Name, Type: b.spell(obj.Type(), obj, obj.Pos()), Pos: c.Report.Position(obj.Pos()), Constraint: c.Env.Constraint(obj)}
-	for m := range iface.Methods() {
-		spell := func(tuple *types.Tuple) (list []model.Type) {
-			for v := range tuple.Variables() {
-				list = append(list, b.spell(v.Type(), m, v.Pos()))
-			}
-			return list
-		}
-		sig := m.Signature()
-		s.Methods = append(s.Methods, model.Method{Name: m.Name(), Params: spell(sig.Params()), Results: spell(sig.Results()), Variadic: sig.Variadic()})
-	}
-	return s
 }

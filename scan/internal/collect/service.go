@@ -1,0 +1,184 @@
+package collect
+
+import (
+	"go/types"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/scan/internal/marks"
+	"github.com/fitscan/fit/scan/internal/typeset"
+	"github.com/fitscan/fit/scan/model"
+)
+
+// hookMethods are those that the container would call on a proxy that had them.
+var hookMethods = []string{"PostConstruct", "PreDestroy", "OnInitialized", "OnStarted", "OnStopping"}
+
+// proxySettings describes the keys that package stub gives every proxy.
+var proxySettings = []struct{ key, description string }{
+	{"use", "The implementer to call: its name or alias, or the name of its plugin."},
+	{"url", "The address of a server to call, in place of any plugin."},
+	{"token", "The token that the server at url asks for."},
+	{"ca", "A PEM file of the authorities to trust, in place of the system's."},
+	{"cert", "A PEM file with the certificate to show to the server."},
+	{"key", "A PEM file with the key of cert."},
+}
+
+// service adds the service obj and its proxy to p.
+func (c *Collector) service(p *Package, d *marks.Decl, obj *types.TypeName, iface *types.Interface) {
+	before := c.Report.Len()
+	b := &builder{Collector: c, subject: subject{decl: d, obj: obj, kind: model.Proxy}, site: c.Env.Site(obj.Pkg().Path())}
+	b.c = &Component{subject: b.subject, typ: obj.Type(), Component: &model.Component{
+		Name: typeset.Qualify(obj), Package: obj.Pkg().Path(), Kind: model.Proxy, Doc: d.Doc(),
+		Pos: c.Report.Position(obj.Pos()), Origin: c.Env.Origin(obj), Flags: wiring.Proxy | wiring.Export | wiring.NoClose,
+	}}
+	b.touch(obj)
+	b.c.Type = b.spell(obj.Type(), obj, obj.Pos())
+	b.checkType()
+	s := &model.Service{Name: b.c.Name, Type: b.c.Type, Pos: b.c.Pos, Constraint: c.Env.Constraint(obj), Errors: b.declaredErrors()}
+	if iface.NumMethods() == 0 {
+		c.Report.Errorf(obj.Pos(), "service %s has no methods, so every component would implement it", obj.Name()).Hint("add a method")
+	}
+	for m := range iface.Methods() {
+		s.Methods, b.c.Methods = append(s.Methods, b.serviceMethod(m)), append(b.c.Methods, m.Name())
+	}
+	for _, setting := range proxySettings {
+		b.c.Settings = append(b.c.Settings, model.Setting{
+			Name: setting.key, Pos: b.c.Pos, Type: c.Types.Add(types.Typ[types.String]), Shape: &model.Shape{Kind: "string"},
+			Template: "${" + b.c.Name + "." + setting.key + ":}", Description: setting.description, Secret: setting.key == "token",
+		})
+	}
+	b.c.Service, b.c.Broken = s, d.Damaged || c.Report.FailedSince(before)
+	p.Services, p.Components = append(p.Services, s), append(p.Components, b.c)
+}
+
+// serviceMethod describes m, and reports what keeps it from crossing a process.
+func (b *builder) serviceMethod(m *types.Func) model.Method {
+	sig, pos := m.Signature(), m.Pos()
+	if m.Pkg() != b.obj.Pkg() { // embedded from elsewhere
+		pos = b.obj.Pos()
+	}
+	method := model.Method{Name: m.Name(), Variadic: sig.Variadic()}
+	params, results := slices.Collect(sig.Params().Variables()), slices.Collect(sig.Results().Variables())
+	for _, v := range params {
+		method.Params, method.ParamNames = append(method.Params, b.spell(v.Type(), m, pos)), append(method.ParamNames, v.Name())
+	}
+	for _, v := range results {
+		method.Results = append(method.Results, b.spell(v.Type(), m, pos))
+	}
+	what := m.Name() + " of service " + b.obj.Name()
+	switch {
+	case typeset.Invalid(typeset.Key(sig)): // reported by spell
+	case !m.Exported():
+		b.Report.Errorf(pos, "%s is unexported, so no plugin could implement it", what).Hint("export it")
+	case slices.Contains(hookMethods, m.Name()):
+		b.Report.Errorf(pos, "%s has the name of a lifecycle hook, which the container would call on the proxy", what).Hint("rename it")
+	case len(params) == 0 || !isContext(params[0].Type()) || len(results) == 0 || !isError(results[len(results)-1].Type()):
+		b.Report.Errorf(pos, "%s must take a context.Context first and return an error last", what).
+			Hint("a call to another process can time out or fail: write %s(ctx context.Context, …) (…, error)", m.Name())
+	default:
+		for _, v := range slices.Concat(params[1:], results[:len(results)-1]) {
+			if why := b.barrier(v.Type(), map[string]bool{}); why != "" {
+				b.Report.Errorf(pos, "%s has the type %s, which cannot cross a process: %s", what, typeset.Text(v.Type()), why).
+					Hint(`values travel as JSON: use plain data, tag a field json:"-" to leave it out, or add MarshalJSON and UnmarshalJSON`)
+			}
+		}
+	}
+	return method
+}
+
+// barrier says why a t would not come out of JSON as it went in, or is empty.
+func (b *builder) barrier(t types.Type, seen map[string]bool) string {
+	text := typeset.Text(t)
+	if named, ok := types.Unalias(t).(*types.Named); ok {
+		if seen[typeset.Key(named)] {
+			return ""
+		}
+		seen[typeset.Key(named)] = true
+		b.Env.Deepen(named)
+	}
+	if encodes, why := encodesItself(t, "JSON", "Text"); encodes {
+		return why
+	}
+	switch u := t.Underlying().(type) {
+	case *types.Basic:
+		if u.Info()&types.IsComplex != 0 || u.Kind() == types.UnsafePointer {
+			return "JSON has no " + u.Name()
+		}
+		return ""
+	case *types.Map:
+		if why := b.barrier(u.Key(), seen); why != "" {
+			return why
+		}
+		basic, _ := u.Key().Underlying().(*types.Basic)
+		if encodes, _ := encodesItself(u.Key(), "Text"); !encodes && (basic == nil || basic.Info()&(types.IsString|types.IsInteger) == 0) {
+			return typeset.Text(u.Key()) + " cannot be a key in JSON"
+		}
+		return b.barrier(u.Elem(), seen)
+	case *types.Struct:
+		return b.fieldBarrier(text, u, seen)
+	case *types.Interface:
+		return text + " is an interface"
+	case *types.Chan:
+		return text + " is a channel"
+	case interface{ Elem() types.Type }:
+		return b.barrier(u.Elem(), seen)
+	}
+	return text + " is a function"
+}
+
+func (b *builder) fieldBarrier(owner string, s *types.Struct, seen map[string]bool) string {
+	for i := range s.NumFields() {
+		f := s.Field(i)
+		if f.Name() == "_" || reflect.StructTag(s.Tag(i)).Get("json") == "-" {
+			continue
+		}
+		if _, isStruct := f.Type().Underlying().(*types.Struct); !f.Exported() && !(f.Embedded() && isStruct) {
+			return "the field " + f.Name() + " of " + owner + " is unexported"
+		}
+		if why := b.barrier(f.Type(), seen); why != "" {
+			return why + ", in the field " + f.Name() + " of " + owner
+		}
+	}
+	return ""
+}
+
+// encodesItself reports whether t has a Marshal method for one of the formats, and
+// if so what is wrong with that, if anything.
+func encodesItself(t types.Type, formats ...string) (encodes bool, why string) {
+	if types.IsInterface(t) || typeset.IsPointer(t) {
+		return false, ""
+	}
+	for _, format := range formats {
+		marshal, path, _ := types.LookupFieldOrMethod(t, true, nil, "Marshal"+format)
+		unmarshal, _, _ := types.LookupFieldOrMethod(t, true, nil, "Unmarshal"+format)
+		s, _ := t.Underlying().(*types.Struct)
+		switch {
+		case marshal == nil:
+			continue
+		case unmarshal == nil:
+			why = typeset.Text(t) + " has Marshal" + format + " but no Unmarshal" + format
+		case len(path) > 1 && s.NumFields() > 1:
+			why = typeset.Text(t) + " gets Marshal" + format + " from the embedded " + s.Field(path[0]).Name() + ", which drops its other fields"
+		}
+		return true, why
+	}
+	return false, ""
+}
+
+// declaredErrors names the errors of the service's package that every build of the
+// service has. An unexported one counts if its name says that it is one.
+func (b *builder) declaredErrors() (names []string) {
+	errorType := types.Universe.Lookup("error").Type().Underlying().(*types.Interface)
+	for _, v := range b.Env.Values(b.obj.Pkg()) {
+		x := b.Env.Constraint(v)
+		if (v.Exported() || strings.HasPrefix(v.Name(), "err")) && (x == "" || slices.Contains(b.c.Constraints, x)) &&
+			!typeset.Invalid(typeset.Key(v.Type())) && types.Implements(v.Type(), errorType) {
+			names = append(names, v.Name())
+		}
+	}
+	return names
+}
+
+func (*alone) Values(*types.Package) []types.Object { return nil } // only generated code needs them
