@@ -203,10 +203,18 @@ func (r router) candidates(want *route.Want) (found []*node, hints []string) {
 	return found, hints
 }
 
+// fakes reports whether n is what a Replace option has put in a service's place.
+func fakes(n *node, service any) bool {
+	return slices.ContainsFunc(n.Data.plan.swaps, func(s swap) bool {
+		return s.fake.Type == service && s.real != nil && s.real.Flags&wiring.Proxy != 0 && s.real.Space == n.Space && s.name == n.Name
+	})
+}
+
 // choose picks the one implementer. tree.mu is held.
 func (r router) choose(want *route.Want) (*node, error) {
 	found, hints := r.candidates(want)
 	for _, wins := range []func(*node) bool{
+		func(n *node) bool { return fakes(n, want.Type) },
 		func(n *node) bool { return r.parent != nil && realmOf(n) == r.realm },
 		func(n *node) bool { return want.Use != "" && slices.Contains(n.Space.Named(want.Use), n) },
 		func(n *node) bool { return n.Flags&wiring.Default == 0 },

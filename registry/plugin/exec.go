@@ -83,7 +83,9 @@ func standIns(p *process.Process, e *entry) *registry.Module {
 		if offer.Default {
 			flags |= gen.Default
 		}
-		components = append(components, standIn(offer.Name, flags, client, &gen.More{Aliases: offer.Aliases, Service: &offer}))
+		// Under its very name, it would take the block that is meant for the real one.
+		more := &gen.More{Aliases: append([]string{offer.Name}, offer.Aliases...), Service: &offer}
+		components = append(components, standIn(offer.Name+"@process", flags, client, more))
 	}
 	return moduleOf(components...)
 }

@@ -100,7 +100,10 @@ func (g *guest) start(ctx context.Context, config process.Config) ([]wire.Offer,
 	if _, err := g.reload(ctx, config); err != nil {
 		return nil, err
 	}
-	if err := g.Load(ctx, g.plugin); err != nil {
+	// The request ends with the start, but a component may have kept its context.
+	lasting, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer context.AfterFunc(ctx, cancel)()
+	if err := g.Load(lasting, g.plugin); err != nil {
 		return nil, err
 	}
 	var offers []wire.Offer

@@ -122,7 +122,12 @@ func TestChoosingAmongImplementers(t *testing.T) {
 
 func TestAFakeTakesThePlaceOfTheProxy(t *testing.T) {
 	fake := greeterFunc(func(context.Context, string) (string, error) { return "fake", nil })
-	assert.Equal(t, "fake", newRig(t, withAPI(saying("hello")), registry.Replace[Greeter](fake)).greet("Ann"))
+	r := newRig(t, withAPI(saying("hello")), registry.Replace[Greeter](fake))
+	assert.Equal(t, "fake", r.greet("Ann"))
+	var err error
+	r.greeter, err = registry.Get[Greeter](r.load("child", withAPI()))
+	require.NoError(t, err)
+	assert.Equal(t, "fake", r.greet("Ann"), "through a child's proxy")
 }
 
 // A gate holds the calls for the name "slow" until it is opened.

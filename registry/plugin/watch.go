@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/fitscan/fit/registry/plugin/internal/process"
 )
 
 // watchInterval is the time between two looks at a watched folder.
@@ -104,7 +106,9 @@ func (w *watcher) apply(ctx context.Context, before, now listing) error {
 		}
 	}
 	maps.DeleteFunc(w.tried, func(path string, _ fs.FileInfo) bool { return now[path] == nil })
-	errs := w.host.exec(ctx, paths, true, func(e *entry) error {
+	starting, cancel := context.WithTimeout(ctx, process.StartTimeout)
+	defer cancel()
+	errs := w.host.exec(starting, paths, true, func(e *entry) error {
 		for _, other := range w.loaded {
 			if path := other.status.Path; w.serves(other) && other.path == e.path && path != e.status.Path && now[path] != nil {
 				return fmt.Errorf("the plugin %q is already loaded from %s; replace or delete that file", e.status.Name, path)

@@ -19,6 +19,8 @@ import (
 const (
 	// helloTimeout tells a plugin from some other program.
 	helloTimeout = 10 * time.Second
+	// StartTimeout bounds a start that no caller waits for.
+	StartTimeout = 2 * time.Minute
 	// The pause before a restart doubles from firstPause to longestPause. It begins
 	// anew after a process has stayed up for longestPause.
 	firstPause, longestPause = 100 * time.Millisecond, 30 * time.Second
@@ -207,6 +209,8 @@ func (p *Process) follow(ctx context.Context) error {
 }
 
 func (p *Process) restart(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, StartTimeout)
+	defer cancel()
 	hello, err := p.launch(ctx)
 	if err != nil {
 		return err
