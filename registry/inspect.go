@@ -26,6 +26,8 @@ type Snapshot struct {
 // A Status is a component in a [Snapshot].
 type Status struct {
 	stereotype.Metadata
+	// Package is the import path of the package that declares it, if one does.
+	Package string
 	// Built reports whether it is a singleton that has its instance.
 	Built bool
 	// Began and Took time the instance from its constructor to its last
@@ -70,7 +72,7 @@ func (v *view) snapshot(epoch uint64) Snapshot {
 		if n.Space != v.space {
 			continue
 		}
-		status := Status{Metadata: metadataOf(n), Built: i != nil, Took: took[n]}
+		status := Status{Metadata: metadataOf(n), Package: n.Package, Built: i != nil, Took: took[n]}
 		if i != nil && i.extra != nil {
 			status.Began = i.extra.began
 		}
