@@ -3,10 +3,12 @@ package collect
 import (
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/typeset"
+	"github.com/fitscan/fit/scan/model"
 )
 
 var (
@@ -30,6 +32,9 @@ func (c *Collector) checkStray(d *marks.Decl) {
 			e.Hint("%s is a constructor; move the directive to its type", d.Name.Name)
 		} else if d.Get("service", "extension") == nil {
 			e.Hint("add //fit:component")
+			if at := e.Pos; d.Place&(annotations.Type|annotations.Func) != 0 {
+				e.Fix = &model.Fix{Message: "add //fit:component", Pos: at, End: at, Text: "//fit:component\n" + strings.Repeat("\t", at.Column-1)}
+			}
 		}
 		return
 	}
