@@ -7,6 +7,11 @@
 //	fitscan check [dir or pattern...]
 //	fitscan run DIR [-- args]
 //	fitscan directives [verb...]
+//	fitscan init [DIR]
+//	fitscan watch [dir or pattern...]
+//	fitscan graph|list|config [dir or pattern...]
+//	fitscan explain NAME-OR-TYPE [dir or pattern...]
+//	go vet -vettool=$(which fitscan) ./...
 //
 // It exits with 0 on success, 1 for findings and 2 for wrong usage.
 package main
@@ -49,6 +54,7 @@ type app struct {
 }
 
 func main() {
+	serveVet(os.Args[1:])
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	a := &app{stdout: os.Stdout, stderr: os.Stderr, releaseSignals: stop}
@@ -64,7 +70,8 @@ func (a *app) execute(ctx context.Context, args []string) (code int) {
 		}
 	}()
 	root := a.rootCommand()
-	root.AddCommand(a.checkCommand(), a.runCommand(), a.directivesCommand())
+	root.AddCommand(a.checkCommand(), a.runCommand(), a.directivesCommand(), a.migrateCommand())
+	root.AddCommand(a.initCommand(), a.watchCommand(), a.graphCommand(), a.listCommand(), a.explainCommand(), a.configCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)

@@ -125,7 +125,7 @@ func (b *builder) config(f *types.Var, tag string, d *marks.Decl, via route) {
 
 // describeField reads the key and the config directive, if any, of a field.
 func (b *builder) describeField(f *types.Var, tag string, d *marks.Decl) model.Field {
-	field := model.Field{Name: f.Name(), Key: tagKey(tag), Description: d.Doc()}
+	field := model.Field{Name: f.Name(), Key: tagKey(tag), Pos: b.Report.Position(f.Pos()), Description: d.Doc()}
 	if m := d.Get("config"); m != nil {
 		field.Marked, field.Required, field.Secret = true, m.Has("required"), m.Has("secret")
 		if key := m.Get("key").Value; key != "" || field.Key == skipKey {

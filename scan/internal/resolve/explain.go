@@ -31,7 +31,8 @@ func (r *resolver) explain(g *graph) []*model.Node {
 		for j := range n.Needs {
 			out.Links[j].Reason, out.Links[j].Rivals = r.reason(n, &n.Needs[j], n.Links[j])
 		}
-		if out.AtStart = n.Flags.Shared() && n.Flags&wiring.Lazy == 0; out.AtStart {
+		out.Role = r.role(n)
+		if out.AtStart = n.Flags.Shared() && (n.Flags&wiring.Lazy == 0 || out.Role != ""); out.AtStart {
 			started = append(started, n)
 		}
 		nodes[i] = out
@@ -45,6 +46,31 @@ func (r *resolver) explain(g *graph) []*model.Node {
 		}
 	}
 	return nodes
+}
+
+// roles has the telling method of each interface that the container calls unasked.
+var roles = [...]struct{ name, method, signature string }{
+	{"lifecycle.Interceptor", "Intercepts", "func(github.com/fitscan/fit/stereotype.Metadata) bool"},
+	{"lifecycle.Listener", "OnEvent", "func(context.Context, github.com/fitscan/fit/lifecycle.Event)"},
+	{"lifecycle.InitializedObserver", "OnInitialized", "func(context.Context) error"},
+	{"lifecycle.StartedObserver", "OnStarted", "func(context.Context) error"},
+	{"lifecycle.StoppingObserver", "OnStopping", "func(context.Context) error"},
+	{"registry.Registrar", "Unregister", "func(context.Context, *github.com/fitscan/fit/registry.Container) error"},
+}
+
+// role returns the first of roles that n has, or "".
+func (r *resolver) role(n *node) string {
+	for _, role := range roles {
+		if !slices.Contains(n.Data.Methods, role.method) || role.method == "Unregister" && n.Flags&wiring.Registrar == 0 {
+			continue
+		}
+		if t := r.Types.Type(n.Type); t != nil {
+			if m, _, _ := types.LookupFieldOrMethod(t, false, nil, role.method); m != nil && typeset.Key(m.Type()) == role.signature {
+				return role.name
+			}
+		}
+	}
+	return ""
 }
 
 // reason says why l answers a need of n, and what else would have fitted.

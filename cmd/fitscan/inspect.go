@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/scan/model"
+)
+
+// A viewer prints something about one root of a model. complete is false if the
+// scan found errors, so that the graph may have holes.
+type viewer func(m *model.Model, root *model.Root, complete bool) error
+
+// inspect scans without writing, and shows the one root that the arguments mean.
+// A graph with errors is shown too, as that may be the way to understand them.
+func (a *app) inspect(ctx context.Context, args []string, show viewer) error {
+	quiet := *a
+	j := quiet.newJob()
+	result, ok := j.scan(ctx, args)
+	quiet.json = a.json && !ok // standard output takes one JSON value
+	outcome := j.finish(ctx)
+	if result == nil || ctx.Err() != nil || quiet.json {
+		return outcome
+	}
+	roots := outermost(result.Model.Roots)
+	if len(roots) > 1 {
+		var dirs []string
+		for _, root := range roots {
+			dirs = append(dirs, a.argument(root.Dir))
+		}
+		return usageError{fmt.Errorf("there are %d roots; add the folder of one to the command: %s", len(roots), strings.Join(dirs, ", "))}
+	}
+	if len(roots) == 0 || !ok && len(roots[0].Nodes) == 0 {
+		return outcome
+	}
+	if err := show(result.Model, roots[0], ok); err != nil {
+		return err
+	}
+	return outcome
+}
+
+// outermost drops the roots that are only part of another.
+func outermost(roots []*model.Root) []*model.Root {
+	return slices.DeleteFunc(slices.Clone(roots), func(inner *model.Root) bool {
+		return slices.ContainsFunc(roots, func(outer *model.Root) bool {
+			return slices.Contains(outer.Packages, inner.Path) && (!slices.Contains(inner.Packages, outer.Path) || outer.Path < inner.Path)
+		})
+	})
+}
+
+// argument spells an absolute folder as the command line takes it.
+func (a *app) argument(dir string) string {
+	rel := a.relative(dir)
+	if rel != "." && filepath.IsLocal(rel) {
+		return "./" + rel
+	}
+	return rel
+}
+
+// printJSON prints a list, which is [] if it is empty.
+func printJSON[T any](a *app, list []T) error {
+	enc := json.NewEncoder(a.stdout)
+	enc.SetEscapeHTML(false)
+	enc.SetIndent("", "  ")
+	return enc.Encode(append([]T{}, list...))
+}

@@ -1,0 +1,41 @@
+package adopt
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestComplete(t *testing.T) {
+	const lines = "//go:generate go tool fitscan\n//fit:scan ./...\n"
+	crlf := strings.NewReplacer("\n", "\r\n").Replace
+	for before, after := range map[string]string{
+		"\ufeffpackage main\n":                     "\ufeff" + lines + "package main\n",
+		crlf("// Doc.\npackage main\n"):            crlf("// Doc.\n//\n" + lines + "package main\n"),
+		"//go:build !never\n\npackage main\n":      "//go:build !never\n\n" + lines + "package main\n",
+		"/* Doc. */\npackage main\n":               "/* Doc. */\n" + lines + "package main\n",
+		"/* Doc. */ package main\n":                "/* Doc. */ \n" + lines + "package main\n",
+		"//go:generate stringer\npackage main\n":   "//go:generate stringer\n" + lines + "package main\n",
+		"package main\n\nfunc main() { broken(\n":  lines + "package main\n\nfunc main() { broken(\n",
+		"package main\n\n//fit:scan\ntype T int\n": "//go:generate go tool fitscan\npackage main\n\n//fit:scan\ntype T int\n",
+	} {
+		dir := t.TempDir()
+		complete := func(src string) Edit {
+			require.NoError(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(src), 0o666))
+			m, err := Read(dir, nil)
+			require.NoError(t, err, src)
+			return m.Complete(dir)
+		}
+		assert.Equal(t, after, string(complete(before).New))
+		assert.Empty(t, complete(after).Lines, after)
+	}
+}
+
+func TestQuote(t *testing.T) {
+	assert.Equal(t, "fit=/src/fit", quote("fit=/src/fit"))
+	assert.Equal(t, `'fit=/my src/it'"'"'s'`, quote("fit=/my src/it's"))
+}

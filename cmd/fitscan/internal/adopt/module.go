@@ -1,0 +1,98 @@
+package adopt
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+)
+
+const (
+	fitModule = "github.com/fitscan/fit"
+	fitTool   = fitModule + "/cmd/fitscan"
+)
+
+// A Module is what a go.mod says.
+type Module struct {
+	Dir, Path string
+	// hasFit is set if the go command knows where fit is, and hasTool if
+	// `go tool fitscan` works.
+	hasFit, hasTool bool
+}
+
+// ReadModule reads the go.mod in dir, without the network.
+func ReadModule(ctx context.Context, dir string) (Module, error) {
+	cmd := exec.CommandContext(ctx, "go", "mod", "edit", "-json", "go.mod")
+	cmd.Dir = dir
+	out, err := cmd.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		return Module{}, errors.New(strings.TrimSpace(string(exit.Stderr)))
+	} else if err != nil {
+		return Module{}, fmt.Errorf("cannot run the go command: %w", err)
+	}
+	type path struct{ Path string }
+	var file struct {
+		Module        path
+		Require, Tool []path
+		Replace       []struct{ Old path }
+	}
+	if err := json.Unmarshal(out, &file); err != nil {
+		return Module{}, fmt.Errorf("cannot read the output of go mod edit: %w", err)
+	}
+	if file.Module.Path == "" {
+		return Module{}, fmt.Errorf("%s names no module; add a line such as `module example.com/app`", filepath.Join(dir, "go.mod"))
+	}
+	fit := path{fitModule}
+	required := file.Module == fit || slices.Contains(file.Require, fit)
+	return Module{
+		Dir: dir, Path: file.Module.Path, hasTool: required && slices.Contains(file.Tool, path{fitTool}),
+		hasFit: required || slices.Contains(file.Replace, struct{ Old path }{fit}),
+	}, nil
+}
+
+// Steps returns the commands that generate the registry, starting with those
+// that make fit a dependency if it is none yet.
+func (m Module) Steps() []string {
+	var steps []string
+	if !m.hasTool {
+		tool := fitTool
+		if info, ok := debug.ReadBuildInfo(); !m.hasFit && ok && info.Main.Sum != "" && info.Main.Replace == nil {
+			tool += "@" + info.Main.Version // this program was downloaded, so fit can be too
+		} else if !m.hasFit {
+			steps = append(steps, "go mod edit -replace "+quote(fitModule+"="+checkout()))
+		}
+		steps = append(steps, "go get -tool "+tool)
+	}
+	// Tidying fails while the code imports a registry that is not generated yet.
+	if _, err := os.Stat(filepath.Join(m.Dir, "vendor", "modules.txt")); err == nil {
+		return append(steps, "fitscan", "go mod tidy", "go mod vendor")
+	}
+	return append(steps, "go generate ./...", "go mod tidy")
+}
+
+// checkout returns the folder that this program was built from, if it is still
+// there, and else a placeholder.
+func checkout() string {
+	_, file, _, _ := runtime.Caller(0)
+	if dir, _, ok := strings.Cut(file, "/cmd/fitscan/internal/"); ok && filepath.IsAbs(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	return "/path/to/your/checkout/of/fit"
+}
+
+// quote makes one word of text, for a Unix shell or PowerShell.
+func quote(text string) string {
+	if !strings.ContainsAny(text, " \t\"'`$&|;<>()[]{}*?!#~\\") {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'"'"'`) + "'"
+}
