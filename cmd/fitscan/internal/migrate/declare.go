@@ -43,8 +43,8 @@ func (m *migration) annotate() {
 func (r *root) directives(p *part, params []string, spared bool) []string {
 	lines := []string{"//fit:component"}
 	for i, need := range p.needs {
-		if r.needsName(need) {
-			lines = append(lines, "//fit:inject "+params[i]+" name="+r.nameOf(need))
+		if r.needsName(need) || p.opaque {
+			lines = append(lines, "//fit:inject "+params[i]+" name="+r.nameOf(need.target()))
 		} else if p.form == marked && p.variadic(i) {
 			lines = append(lines, "//fit:inject "+params[i])
 		}
@@ -167,6 +167,7 @@ func (w pen) factory(p *part) string {
 	case p.Kind == wire.Struct:
 		head = w.typ(p.Out)
 	}
+	p.opaque = p.Kind == wire.Binding && !p.boxed && !w.canName(p.In[0])
 	taken := namesIn(head, p.box)
 	var names, params, args []string
 	for i, need := range p.needs {
@@ -177,7 +178,10 @@ func (w pen) factory(p *part) string {
 			own = lower(p.Fields[i].Name())
 		}
 		name := fresh(taken, append([]string{own}, variableNames(need.Out)...)...)
-		names, params = append(names, name), append(params, name+" "+w.componentType(need))
+		if names = append(names, name); p.opaque {
+			need = p
+		}
+		params = append(params, name+" "+w.componentType(need))
 		if need.boxed {
 			name += ".value"
 		}

@@ -43,6 +43,9 @@ type part struct {
 	boxed bool
 	// stopped says that an injector that builds it also stops its container.
 	stopped bool
+	// opaque is set for a binding to a type that the root cannot name, which
+	// asks for the component by name and as the interface.
+	opaque bool
 	// ident is its name in Go, and box that of its struct.
 	ident, box string
 }

@@ -74,6 +74,13 @@ func (w pen) typ(t types.Type) string {
 	return types.TypeString(t, func(p *types.Package) string { return w.qualifier(p.Path(), p.Name()) })
 }
 
+// canName reports whether the root may spell t.
+func (w pen) canName(t types.Type) bool {
+	w.problems = &source.Problems{Fset: w.problems.Fset}
+	w.check(t)
+	return !w.problems.Failed()
+}
+
 // check complains of the names in t that the root may not use.
 func (w pen) check(t types.Type) {
 	switch t := t.(type) {
