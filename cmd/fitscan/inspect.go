@@ -27,6 +27,9 @@ func (a *app) inspect(ctx context.Context, args []string, show viewer) error {
 		return outcome
 	}
 	roots := outermost(result.Model.Roots)
+	if applications := slices.DeleteFunc(slices.Clone(roots), func(r *model.Root) bool { return r.Module }); len(applications) == 1 {
+		roots = applications // the others are its plugins, or libraries
+	}
 	if len(roots) > 1 {
 		var dirs []string
 		for _, root := range roots {

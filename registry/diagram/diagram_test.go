@@ -63,15 +63,15 @@ func TestDOT(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	const odd = "a\"`\n*/</script><!--&lt;\\N{{data}}%%$$#1;\x00direction LR\\"
+	const odd = "a\"`\n*/</script><!--&lt;\\N{{data}}%%$$fa:fa-x#1;\x00direction LR\\"
 	g := diagram.Graph{Title: odd, Nodes: []diagram.Node{{
 		Name: odd, Container: odd, Package: odd, Type: odd, Position: odd, Doc: odd, Aliases: []string{odd}, Traits: []string{odd},
 		Needs: []diagram.Edge{{To: 0, Label: odd, Reason: odd}},
 	}}}
 	// It is in the title, both frames, and both lines of the node.
-	assert.Equal(t, 5, strings.Count(write(t, diagram.DOT, g), `a\"`+"`"+`\n*/</script><!--&amp;lt;\\N{{data}}%%$$#1;�direction LR\\`))
+	assert.Equal(t, 5, strings.Count(write(t, diagram.DOT, g), `a\"`+"`"+`\n*/</script><!--&amp;lt;\\N{{data}}%%$$fa:fa-x#1;�direction LR\\`))
 	assert.Equal(t, 4, strings.Count(write(t, diagram.Mermaid, g),
-		"a#34;#96;<br>#42;/#60;/script#62;#60;#33;--#38;lt#59;#92;N#123;#123;data#125;#125;#37;#37;#36;#8288;#36;#8288;#35;1#59;#65533;direction#32;LR#92;"))
+		"a#34;#96;<br>#42;/#60;/script#62;#60;#33;--#38;lt#59;#92;N#123;#123;data#125;#125;#37;#37;#36;#8288;#36;#8288;fa#58;#8288;fa-x#35;1#59;#65533;direction#32;LR#92;"))
 
 	page, plain := write(t, diagram.HTML, g), write(t, diagram.HTML, diagram.Graph{})
 	assert.Equal(t, strings.Count(plain, "<"), strings.Count(page, "<"), "no text adds markup")

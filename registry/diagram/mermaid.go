@@ -65,6 +65,7 @@ func mermaidText(text string) string {
 	return `"` + mermaidTraps.Replace(b.String()) + `"`
 }
 
-// Mermaid takes "direction LR" for a statement even between quotes, and $$ for
-// a formula even as entities, unless an invisible word joiner parts them.
-var mermaidTraps = strings.NewReplacer("direction ", "direction#32;", "#36;#36;", "#36;#8288;#36;#8288;")
+// Mermaid takes "direction LR" for a statement even between quotes. It takes $$
+// for a formula and fa:fa-x for an icon even as entities, unless an invisible
+// word joiner parts them.
+var mermaidTraps = strings.NewReplacer("direction ", "direction#32;", "#36;#36;", "#36;#8288;#36;#8288;", "#58;fa-", "#58;#8288;fa-")

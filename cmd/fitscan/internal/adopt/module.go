@@ -70,9 +70,10 @@ func (m Module) Steps() []string {
 		}
 		steps = append(steps, "go get -tool "+tool)
 	}
-	// Tidying fails while the code imports a registry that is not generated yet.
+	// Tidying, and vendoring without -e, fail while the code imports a registry
+	// that is not generated yet.
 	if _, err := os.Stat(filepath.Join(m.Dir, "vendor", "modules.txt")); err == nil {
-		return append(steps, "fitscan", "go mod tidy", "go mod vendor")
+		return append(steps, "go mod vendor -e", "go generate ./...", "go mod tidy", "go mod vendor")
 	}
 	return append(steps, "go generate ./...", "go mod tidy")
 }

@@ -202,8 +202,10 @@ func (c *collector) add(k Key) {
 	old.touchy = old.touchy || k.touchy || !slices.Equal(old.Defaults, k.Defaults)
 	old.Required, old.Secret, old.SetBy = old.Required || k.Required, old.Secret || k.Secret, cmp.Or(old.SetBy, k.SetBy)
 	old.Defaults, old.ReadBy = union(old.Defaults, k.Defaults), union(old.ReadBy, k.ReadBy)
-	if !strings.Contains(old.Description, k.Description) {
-		old.Description = strings.TrimSpace(old.Description + " " + k.Description)
+	if old.Description == "" {
+		old.Description = k.Description
+	} else if !strings.Contains(old.Description, k.Description) {
+		old.Description = strings.TrimSuffix(old.Description, ".") + ". " + k.Description
 	}
 }
 
