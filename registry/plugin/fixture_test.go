@@ -230,6 +230,8 @@ func executable(name, version, kind string) plugin.Plugin {
 	switch kind {
 	case "newer":
 		p.Module = module(puppet, greeterService(stub.Method[Greeter]{Name: "Wave", Bind: func() (_, _ stub.Values, _ stub.Func[Greeter]) { return }}))
+	case "forgetful":
+		p.Module = module(puppet)
 	case "caller": // greets as it starts, and fails with the answer
 		p.Module = withAPI(gen.Component{Name: "impl.caller", Type: (*int)(nil), Needs: []gen.Need{{Type: (*Greeter)(nil)}}, New: func(c *gen.Call) {
 			text, err := c.Args[0].(Greeter).Greet(c.Ctx, version)

@@ -132,6 +132,16 @@ func TestBadSettings(t *testing.T) {
 	}
 }
 
+func TestAPluginThatLeftOutItsService(t *testing.T) {
+	const advice = "list the service's package"
+	r, path := newRig(t, hostModule), script(t, "p", "p 1 forgetful")
+	require.NoError(t, r.Exec(t.Context(), path))
+	assert.Contains(t, r.log.String(), advice)
+	out, err := exec.CommandContext(t.Context(), path, "--serve.listen=127.0.0.1:0", "--serve.token=t").CombinedOutput()
+	assert.Error(t, err)
+	assert.Contains(t, string(out), advice)
+}
+
 // certificate writes a self-signed certificate for the loopback interface.
 func certificate(t *testing.T) (cert, key string) {
 	public, private, err := ed25519.GenerateKey(nil)

@@ -99,6 +99,9 @@ func serveAlone(ctx context.Context, p Plugin, source config.Source) (err error)
 	if err := k.Load(ctx, p); err != nil {
 		return err
 	}
+	if len(k.router.Services()) == 0 {
+		return errors.New("it knows no service to offer; list the service's package in its //fit:module directive")
+	}
 	listener, err := net.Listen("tcp", server.Addr)
 	if err != nil {
 		return err

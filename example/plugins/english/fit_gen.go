@@ -21,7 +21,7 @@ var Module = &gen.Module{
 // FitComponents lists components for the container.
 var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/plugins/english", Components: []gen.Component{
 	{
-		Name: "greeter", Type: (**Greeter)(nil), Pos: "english/greeter.go:16:6", Flags: gen.Named | gen.Blocks, Methods: "Greet",
+		Name: "greeter", Type: (**Greeter)(nil), Pos: "english/greeter.go:18:6", Flags: gen.Named | gen.Blocks, Methods: "Close Greet",
 		Needs: []gen.Need{
 			{Type: (*plugin.Plugin)(nil)},
 			{Type: (*api.Clock)(nil), Method: "Now"},

@@ -3,7 +3,9 @@ package english
 import (
 	"context"
 	"fmt"
+	"io/fs"
 	"strings"
+	"sync/atomic"
 	"text/template"
 
 	"github.com/fitscan/fit/example/plugins/api"
@@ -23,12 +25,20 @@ type Greeter struct {
 
 	clock api.Clock
 	text  *template.Template
+	// closed stands for a connection that a call must not outlast.
+	closed atomic.Bool
 }
 
 // NewGreeter reads the plugin's own files.
 func NewGreeter(p plugin.Plugin, clock api.Clock) (*Greeter, error) {
 	text, err := template.ParseFS(p.Resources, "greeting.tmpl")
 	return &Greeter{clock: clock, text: text}, err
+}
+
+// Close is called when the plugin stops, after the calls in it have returned.
+func (g *Greeter) Close() error {
+	g.closed.Store(true)
+	return nil
 }
 
 // Greet fills in the template.
@@ -43,6 +53,9 @@ func (g *Greeter) Greet(ctx context.Context, visitor api.Visitor) (string, error
 			return "", err
 		}
 		words["Day"] = now.Weekday().String()
+	}
+	if g.closed.Load() {
+		return "", fs.ErrClosed
 	}
 	var greeting strings.Builder
 	err := g.text.Execute(&greeting, words)
