@@ -39,6 +39,9 @@ func (w pen) injector(in *wire.Injector) {
 			supplies = append(supplies, fmt.Sprintf("%s(%s)", w.registry("Supply"), params[i]))
 		}
 	}
+	if in.Fail && params[len(params)-1] == "err" {
+		delete(taken, "err") // the result can serve
+	}
 	c, err, cleanup := fresh(taken, "c", "container"), fresh(taken, "err"), ""
 	var b strings.Builder
 	check := func(first, cause string) {
@@ -98,9 +101,9 @@ func (w pen) lookup(p *part, typ, c string) string {
 	return fmt.Sprintf("%s[%s](%s)", w.registry("Get"), typ, c)
 }
 
-// parameters returns the names of in's parameters, and adds them and those of
-// its results to taken. It names those that the body needs and that have no
-// name, and renames those that would hide something from it.
+// parameters returns the names of in's parameters and then of its results, and
+// adds them to taken. It names those that the body needs and that have no name,
+// and renames those that would hide something from it.
 func (w pen) parameters(in *wire.Injector, taken map[string]bool) (names []string) {
 	sig := in.Func.Signature()
 	all := slices.AppendSeq(slices.Collect(sig.Params().Variables()), sig.Results().Variables())
