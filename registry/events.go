@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/wiring"
 )
 
 // watched reports whether anything follows the making of p's instances.
@@ -29,7 +30,7 @@ func (r *realm) announce(ctx context.Context, state lifecycle.State) {
 
 // emit delivers an event about n, or about the whole realm if n is nil.
 func (p *plan) emit(ctx context.Context, n *node, e lifecycle.Event) {
-	if !p.watched() {
+	if !p.watched() || n != nil && n.Flags&wiring.Ready != 0 && e.Err == nil { // neither made nor destroyed here
 		return
 	}
 	r, s := p.realm, p.graph.Spaces[0]

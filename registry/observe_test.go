@@ -122,10 +122,10 @@ func TestObserversAndListeners(t *testing.T) {
 	require.NoError(t, refresh(background, c, "user"))
 	load(t, c, "p", moduleOf())
 	require.NoError(t, c.Stop(background))
-	assert.Equal(t, []string{"=starting", "instance made late", "instance made user", "=serving", "started",
+	assert.Equal(t, []string{"=starting", "instance made user", "=serving", "started",
 		"instance made user", "instance destroyed user", "[user]",
 		"p=created", "p=initialized", "p=starting", "p=serving",
-		"=stopping", "stopping", "p=stopping", "p=stopped", "instance destroyed user", "instance destroyed late"}, o.log)
+		"=stopping", "stopping", "p=stopping", "p=stopped", "instance destroyed user"}, o.log)
 }
 
 func TestARegistrationCannotRewireWhatIsBuilt(t *testing.T) {

@@ -111,23 +111,26 @@ func (p *plan) partition(list []*instance, roots []*node) (free, needed []*insta
 	if len(roots) == 0 {
 		return list, nil
 	}
-	seen, reached := map[*node]bool{}, map[*slot]bool{}
-	for stack := append(p.with(underpins), roots...); len(stack) > 0; {
+	// Nodes of older plans count for themselves and for what has their slots now.
+	current, seen := p.with(underpins), map[*node]bool{}
+	for stack := slices.Clone(roots); len(stack) > 0; {
 		n := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		if n == nil || seen[n] || realmOf(n) != p.realm {
-			continue
-		}
-		seen[n], reached[n.Data.slot] = true, true
-		if n.Data.plan != p {
-			stack = append(stack, p.nodeOf(n.Data.slot))
-		}
-		for _, e := range n.Edges {
-			stack = append(stack, e.To)
+		if n.Data.plan == p {
+			current = append(current, n)
+		} else if !seen[n] && realmOf(n) == p.realm {
+			if seen[n] = true; p.nodeOf(n.Data.slot) != nil {
+				current = append(current, p.nodeOf(n.Data.slot))
+			}
+			for _, e := range n.Edges {
+				stack = append(stack, e.To)
+			}
 		}
 	}
+	reached := p.reach(current, anyEdge)
+	needed = make([]*instance, 0, len(list))
 	for _, i := range list {
-		if reached[i.node.Load().Data.slot] {
+		if n := i.node.Load(); !p.graph.Holds(n) || reached[n.ID] {
 			needed = append(needed, i)
 		} else {
 			free = append(free, i)

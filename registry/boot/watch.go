@@ -98,7 +98,7 @@ func (w *watcher) watch(ctx context.Context, c *registry.Container, hangUp <-cha
 
 func (w *watcher) reload(ctx context.Context, c *registry.Container) {
 	_, files, _ := conf.LoadFiles(w.options.Sources) // a new profile has other files
-	err := c.Reload(context.WithoutCancel(ctx)) // the stop cancels it
+	err := c.Reload(context.WithoutCancel(ctx))      // the stop cancels it
 	if errors.Is(err, errStillChanging) {
 		return
 	}

@@ -62,13 +62,16 @@ func ReadModule(ctx context.Context, dir string) (Module, error) {
 func (m Module) Steps() []string {
 	var steps []string
 	if !m.hasTool {
-		tool := fitTool
-		if info, ok := debug.ReadBuildInfo(); !m.hasFit && ok && info.Main.Sum != "" && info.Main.Replace == nil {
-			tool += "@" + info.Main.Version // this program was downloaded, so fit can be too
-		} else if !m.hasFit {
-			steps = append(steps, "go mod edit -replace "+quote(fitModule+"="+checkout()))
+		// With a replacement, go get would still ask the proxy about fit, which may
+		// refuse. Listing the tool adds its requirements without that.
+		switch info, ok := debug.ReadBuildInfo(); {
+		case m.hasFit:
+			steps = []string{"go mod edit -tool " + fitTool, "go list -mod=mod tool"}
+		case ok && info.Main.Sum != "" && info.Main.Replace == nil: // this program was downloaded, so fit can be too
+			steps = []string{"go get -tool " + fitTool + "@" + info.Main.Version}
+		default:
+			steps = []string{"go mod edit -replace " + quote(fitModule+"="+checkout()) + " -tool " + fitTool, "go list -mod=mod tool"}
 		}
-		steps = append(steps, "go get -tool "+tool)
 	}
 	// Tidying, and vendoring without -e, fail while the code imports a registry
 	// that is not generated yet.
