@@ -26,6 +26,7 @@ func (c *Container) Load(ctx context.Context, name string, module *Module, opts 
 	if name == "" || name == "." || name == ".." || strings.Contains(name, "/") {
 		return nil, fmt.Errorf("cannot load %q: a child container needs a name without a slash", name)
 	}
+	ctx = orBackground(ctx)
 	v, _, err := c.view()
 	if err != nil {
 		return nil, err
@@ -115,7 +116,7 @@ func (c *Container) Unload(ctx context.Context, name string) error {
 	r.tree.mu.Unlock()
 	switch {
 	case child != nil:
-		return child.stop(ctx, true)
+		return child.stop(orBackground(ctx), true)
 	case r.stage() == lifecycle.Stopped:
 		return ErrStopped
 	}

@@ -3,6 +3,8 @@ package registry
 import (
 	"context"
 	"slices"
+	"sync/atomic"
+	"time"
 )
 
 // commit swaps in everything that the transaction has made. tree.mu is held, and
@@ -38,11 +40,6 @@ func (tx *transaction) commit() {
 			for _, i := range p.install(born) {
 				retired, tx.changes = append(retired, i), append(tx.changes, fullName(i.node.Load()))
 			}
-			for i := r.parts.first; i != nil; i = i.next {
-				if i.by == nil && i.node.Load().Data.slot.node == nil {
-					tx.staleParts = append(tx.staleParts, i)
-				}
-			}
 		}
 	}
 	t.reroute()
@@ -51,18 +48,16 @@ func (tx *transaction) commit() {
 	for r := range tx.superseded {
 		r.plan.Load().older.Store(nil)
 	}
-	for _, part := range tx.staleParts {
-		if parts := &realmOf(part.node.Load()).parts; !parts.closed && part.by == nil {
-			parts.remove(part)
-			retired = append(retired, part)
-		}
-	}
+	retired = append(retired, tx.takeParts(func(part *instance) bool {
+		return part.born != born && outdated(part.node.Load(), born, map[*node]bool{})
+	})...)
 	for _, u := range tx.applied {
 		tx.changes = append(tx.changes, fullName(u.now))
 	}
 	slices.Sort(tx.changes)
 	tx.changes = slices.Compact(tx.changes)
 	tx.handOver(retired, born)
+	tx.lendContext()
 	tx.close()
 }
 
@@ -85,6 +80,31 @@ func (tx *transaction) handOver(retired []*instance, born uint64) {
 	}
 }
 
+// lendContext lets the new instances keep the transaction's context, which ends
+// with the last of them. Until it ends, the caller's context holds on to it.
+func (tx *transaction) lendContext() {
+	tx.loan = &loan{cancel: tx.cancel}
+	tx.loan.holders.Store(1) // the transaction itself
+	for _, i := range tx.made {
+		if i.extra != nil {
+			i.extra.loan = tx.loan
+			tx.loan.holders.Add(1)
+		}
+	}
+}
+
+// A loan cancels a context when its last holder has ended it.
+type loan struct {
+	holders atomic.Int32
+	cancel  context.CancelCauseFunc
+}
+
+func (l *loan) end() {
+	if l != nil && l.holders.Add(-1) == 0 {
+		l.cancel(nil)
+	}
+}
+
 // close ends the transaction for those who build within it. tree.mu is held.
 func (tx *transaction) close() {
 	tx.over = true
@@ -98,7 +118,7 @@ func (tx *transaction) abort() error {
 	t := tx.tree
 	t.mu.Lock()
 	tx.close()
-	made := slices.Clone(tx.made)
+	made := slices.Concat(tx.made, tx.takeParts(func(part *instance) bool { return part.born > t.epoch.Load() }))
 	t.mu.Unlock()
 	slices.Reverse(made)
 	ctx, cancel := tx.origin.fresh(tx.ctx)
@@ -139,8 +159,8 @@ type pin struct {
 	epoch uint64
 }
 
-// unpin removes a pin and destroys what only it kept. It is entered with t.mu
-// held, and releases it.
+// unpin removes a pin and destroys what only it kept, for which it waits no
+// longer than the grace. It is entered with t.mu held, and releases it.
 func (t *tree) unpin(ctx context.Context, p *pin) {
 	p.link.remove()
 	t.wake()
@@ -151,7 +171,14 @@ func (t *tree) unpin(ctx context.Context, p *pin) {
 	case reentered:
 		go t.drain(ctx) // the caller may be what it has to wait for
 	case due:
-		t.drain(ctx)
+		// So may a request be, unknown to the container: the old server's Shutdown
+		// waits for it.
+		done := make(chan struct{})
+		go func() { defer close(done); t.drain(ctx) }()
+		select {
+		case <-done:
+		case <-time.After(grace):
+		}
 	}
 }
 

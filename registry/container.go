@@ -51,23 +51,25 @@ type realm struct {
 	state    atomic.Uint32
 
 	// Guarded by tree.mu:
-	inputs    inputs
-	live      []*slot // in the order in which they were first filled
-	reordered bool    // a dependency may come after its dependent in live
-	claims    int     // singletons being built
-	sealed    bool    // builds no more singletons
-	parts     shelf   // the aggregates that lookups asked for
-	parked    map[*slot]*instance
-	children  []*realm
-	listed    bool // a child that is up, and that lookups can find
-	scopes    ring[scope]
-	keyed     map[any]*scope
-	noScopes  bool
-	starting  *attempt
-	stopping  *attempt
-	late      *attempt // the teardown of what was still being built at the stop
-	run       *run
-	routes    routes // of the whole tree, in the root
+	inputs     inputs
+	live       []*slot // in the order in which they were first filled
+	reordered  bool    // a dependency may come after its dependent in live
+	claims     int     // singletons being built
+	sealed     bool    // builds no more singletons
+	parts      shelf   // the aggregates that lookups asked for
+	parked     map[*slot]*instance
+	children   []*realm
+	listed     bool // a child that is up, and that lookups can find
+	scopes     ring[scope]
+	keyed      map[any]*scope
+	noScopes   bool
+	starting   *attempt
+	stopping   *attempt
+	late       *attempt  // the teardown of what was still being built at the stop
+	overdue    *shutdown // that stop, until late is done
+	stragglers []*realm  // stopped descendants that are overdue
+	run        *run
+	routes     routes // of the whole tree, in the root
 }
 
 // An attempt is work that others can wait for.
@@ -153,6 +155,14 @@ func (r *realm) within(ancestor *realm) bool {
 		r = r.parent.realm
 	}
 	return r == ancestor
+}
+
+// orBackground lets a nil context stand for the background.
+func orBackground(ctx context.Context) context.Context {
+	if ctx == nil {
+		return context.Background()
+	}
+	return ctx
 }
 
 // fresh returns a context for a teardown that must not inherit ctx's end.

@@ -3,6 +3,7 @@ package registry
 import (
 	"context"
 	"io"
+	"os"
 	"reflect"
 	"slices"
 	"time"
@@ -22,11 +23,13 @@ func (i *instance) destroy(ctx context.Context) error {
 	t := x.tree
 	t.mu.Lock()
 	gone, filled, callbacks, parts := x.gone, x.filled, x.callbacks, x.parts.close(nil)
+	loan := x.loan
 	x.gone, x.callbacks = true, nil
 	t.mu.Unlock()
 	if gone {
 		return nil
 	}
+	defer loan.end()
 
 	n := i.node.Load()
 	var began time.Time
@@ -109,6 +112,9 @@ func (t *tree) holdCloser(i *instance) {
 	_, closes := i.raw.(io.Closer)
 	if !closes || isNil(i.raw) || i.extra.borrowed || i.node.Load().Flags&wiring.Prototype != 0 {
 		return
+	}
+	if f, ok := i.raw.(*os.File); ok && (f == os.Stdin || f == os.Stdout || f == os.Stderr) {
+		return // the process's, not the container's
 	}
 	if reflect.TypeOf(i.raw).Kind() != reflect.Pointer || !identical(i.raw, i.raw) {
 		i.extra.closer = &closer{holders: 1}

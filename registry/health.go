@@ -28,6 +28,7 @@ func (c *Container) Health(ctx context.Context) ([]Check, error) {
 	} else if state < lifecycle.Serving {
 		return nil, fmt.Errorf("the container is %s and does not serve yet", state)
 	}
+	ctx = orBackground(ctx)
 	if _, ok := ctx.Deadline(); !ok {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, 5*time.Second)

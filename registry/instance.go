@@ -80,6 +80,7 @@ type extra struct {
 	callbacks []func(context.Context) error
 	gone      bool
 	runner    *runner
+	loan      *loan // on the context of the refresh that made it
 	// filled is the child container that a registrar owes an Unregister.
 	filled *Container
 }

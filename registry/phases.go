@@ -14,6 +14,9 @@ import (
 // make takes i through every phase, and undoes what it did if one fails.
 func (b *builder) make(i *instance) error {
 	n := i.node.Load()
+	if b.tx != nil && n.Flags&wiring.Aggregate != 0 {
+		i.born = b.tree.epoch.Load() + 1
+	}
 	if n.Data.roles&simple != 0 {
 		v, err := b.construct(n, i)
 		i.raw, i.value = v, v
@@ -22,6 +25,9 @@ func (b *builder) make(i *instance) error {
 	err := b.create(i)
 	if err == nil {
 		err = b.complete(i)
+	}
+	if err == nil && n.Flags&wiring.Prototype != 0 {
+		i.forgetParts()
 	}
 	return b.undo(err, i)
 }
@@ -35,7 +41,8 @@ func (b *builder) complete(i *instance) error {
 }
 
 // makeCycle builds singletons that refer to each other: all are created before
-// any is injected, and injected before any is initialized.
+// any is injected, and injected before any is initialized. In a refresh, it puts
+// back in unit each live instance whose constructor returned it again.
 func (b *builder) makeCycle(unit []*instance) error {
 	for _, i := range unit {
 		if fault := i.node.Load().Data.fault; fault != nil {
@@ -43,16 +50,24 @@ func (b *builder) makeCycle(unit []*instance) error {
 		}
 	}
 	b.peers = make(map[*node]*instance, len(unit))
+	made := make([]*instance, 0, len(unit))
 	for at, i := range unit {
-		if err := b.create(i); err != nil {
-			return b.undo(err, unit[:at+1]...)
+		n := i.node.Load()
+		err := b.create(i)
+		if old := n.Data.slot.head.Load(); err == nil && b.tx != nil && old != nil && hasIdentity(i.raw) && identical(i.raw, old.raw) {
+			unit[at], err = old, b.tx.keep(b, i, old)
+		} else {
+			made = append(made, i)
 		}
-		b.peers[i.node.Load()] = i
+		if err != nil {
+			return b.undo(err, append(made, i)...) // which destroys i only once
+		}
+		b.peers[n] = unit[at]
 	}
 	for _, phase := range []func(*instance) error{b.populate, b.initialize} {
-		for _, i := range unit {
+		for _, i := range made {
 			if err := phase(i); err != nil {
-				return b.undo(err, unit...)
+				return b.undo(err, made...)
 			}
 		}
 	}

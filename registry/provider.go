@@ -43,7 +43,7 @@ func (p Provider[T]) Get(ctx context.Context) (T, error) {
 			return t, p.arguments.err
 		}
 	}
-	v, err := p.get(ctx, values)
+	v, err := p.get(orBackground(ctx), values)
 	t, _ = v.(T)
 	return t, err
 }

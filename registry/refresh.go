@@ -66,7 +66,7 @@ var errInHook = errors.New("cannot refresh from inside a constructor, a hook or 
 
 // transact runs one transaction, which begin says what to change.
 func (r *realm) transact(ctx context.Context, begin func(*transaction) error) error {
-	t := r.tree
+	t, ctx := r.tree, orBackground(ctx)
 	t.mu.Lock()
 	doing := t.doing(t.root)
 	c := carrierOf(ctx)

@@ -50,18 +50,7 @@ func (tx *transaction) rebuild(b *builder, i, old *instance) (same bool, err err
 		return false, b.undo(err, i)
 	}
 	if identical(i.raw, old.raw) && (hasIdentity(i.raw) || slices.Equal(i.chain(), old.chain())) {
-		// The constructor gave the live object again. Its cleanup would destroy
-		// that, and is dropped; its members follow at the commit.
-		tx.tree.releaseCloser(i, false)
-		tx.tree.mu.Lock()
-		i.extra.callbacks = nil
-		tx.tree.mu.Unlock()
-		var updates []update
-		for m := range more(n).Members {
-			updates = append(updates, update{instance: old, was: old.node.Load(), now: n, member: m})
-		}
-		tx.queueUpdates(updates)
-		return true, b.discard(i)
+		return true, tx.keep(b, i, old)
 	}
 	if err := b.complete(i); err != nil {
 		return false, b.undo(err, i)
@@ -73,6 +62,22 @@ func (tx *transaction) rebuild(b *builder, i, old *instance) (same bool, err err
 		realmOf(n).logError(b.ctx, "an unchanged copy could not be destroyed", b.discard(i))
 	}
 	return same, nil
+}
+
+// keep drops i, whose constructor gave the live object of old again. Its cleanup
+// would destroy that, and is dropped too; its members follow at the commit.
+func (tx *transaction) keep(b *builder, i, old *instance) error {
+	n := i.node.Load()
+	tx.tree.releaseCloser(i, false)
+	tx.tree.mu.Lock()
+	i.extra.callbacks = nil
+	tx.tree.mu.Unlock()
+	var updates []update
+	for m := 0; m < len(more(n).Members) && !isNil(old.raw); m++ {
+		updates = append(updates, update{instance: old, was: old.node.Load(), now: n, member: m})
+	}
+	tx.queueUpdates(updates)
+	return b.discard(i)
 }
 
 func equal(i, old *instance) (bool, error) {
@@ -150,6 +155,9 @@ func (tx *transaction) edgeChanged(b *builder, n *node, old *instance, e edge) (
 			return false, nil
 		}
 		_, part, _ := old.extra.parts.find(e.To)
+		if part == nil {
+			tx.shelves = append(tx.shelves, &old.extra.parts)
+		}
 		return part != nil, nil
 	case e.To.Flags.Shared() && e.To.Data.slot.head.Load() == nil:
 		_, err := b.singleton(e.To) // new to this holder

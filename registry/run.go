@@ -23,7 +23,7 @@ func (c *Container) Run(ctx context.Context) error {
 	if err := c.whole("Run"); err != nil {
 		return err
 	}
-	r := c.realm
+	r, ctx := c.realm, orBackground(ctx)
 	if err := r.start(ctx); err != nil {
 		return err
 	}

@@ -37,6 +37,7 @@ type scope struct {
 //
 // The options are [Supply] and [Key].
 func (c *Container) Scope(ctx context.Context, opts ...Option) (*Container, error) {
+	ctx = orBackground(ctx)
 	s := &scope{parent: c.scope, users: 1}
 	if len(opts) > 0 {
 		o := setup.Apply(opts)
@@ -106,6 +107,9 @@ func (r *realm) open(s *scope) {
 // WithScope returns a context through which a [Provider] that a singleton holds
 // reaches the scope's instances.
 func WithScope(ctx context.Context, scope *Container) context.Context {
+	if ctx = orBackground(ctx); scope == nil {
+		return ctx
+	}
 	c := &carrier{Context: ctx, tree: scope.realm.tree}
 	if scope.scope != nil {
 		c.scope = scope
@@ -119,7 +123,7 @@ func WithScope(ctx context.Context, scope *Container) context.Context {
 // ScopeFrom returns the scope that [WithScope] put in ctx. The contexts of
 // scoped components' constructors and hooks have theirs too.
 func ScopeFrom(ctx context.Context) (*Container, bool) {
-	if c := carrierOf(ctx); c != nil && c.scope != nil {
+	if c := carrierOf(orBackground(ctx)); c != nil && c.scope != nil {
 		return c.scope, true
 	}
 	return nil, false

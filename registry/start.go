@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/fitscan/fit/lifecycle"
@@ -27,7 +26,7 @@ func (c *Container) Start(ctx context.Context) error {
 	if err := c.whole("Start"); err != nil {
 		return err
 	}
-	return c.realm.start(ctx)
+	return c.realm.start(orBackground(ctx))
 }
 
 func (r *realm) start(ctx context.Context) error {
@@ -83,28 +82,6 @@ func (r *realm) joinStart(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-}
-
-// claimed lists the singletons that are being built. tree.mu is held.
-func (r *realm) claimed() []*node {
-	p := r.plan.Load()
-	if p == nil {
-		return nil
-	}
-	return slices.DeleteFunc(slices.Clone(p.graph.Order), func(n *node) bool { return n.Data.slot.claim == nil })
-}
-
-func (r *realm) waitingFor() string {
-	r.tree.mu.Lock()
-	defer r.tree.mu.Unlock()
-	var names []string
-	for _, n := range r.claimed() {
-		names = append(names, n.String())
-	}
-	if len(names) == 0 {
-		return ""
-	}
-	return " waiting for " + strings.Join(names[:min(len(names), 8)], ", ")
 }
 
 // bringUp is the work of a start. It holds back commits from end to end.

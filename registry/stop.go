@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -18,6 +19,7 @@ import (
 // error and left behind, and the rest still run. Called from one of the
 // container's own hooks or run methods, Stop begins the stop and does not wait.
 func (c *Container) Stop(ctx context.Context) error {
+	ctx = orBackground(ctx)
 	if c.scope != nil {
 		if c.left.Swap(true) {
 			return nil
@@ -34,7 +36,7 @@ func (c *Container) Stop(ctx context.Context) error {
 func (r *realm) stop(ctx context.Context, patient bool) error {
 	t := r.tree
 	t.mu.Lock()
-	reentered := t.doing(r) != 0
+	reentered := t.doing(r) != 0 || r.closesScopeHere()
 	if r.stopping != nil {
 		t.mu.Unlock()
 		if reentered {
@@ -97,13 +99,16 @@ type shutdown struct {
 	patient, served, awaitsOthers bool
 }
 
-func (s *shutdown) run(ctx context.Context) error {
+func (s *shutdown) run(ctx context.Context) (err error) {
+	s.supervisor = supervise(ctx, s.realm)
+	defer func() { err = s.finish() }()
+	s.steps(ctx)
+	return nil
+}
+
+func (s *shutdown) steps(ctx context.Context) {
 	r, t := s.realm, s.realm.tree
-	s.supervisor = supervise(ctx, r)
-	defer s.finish()
-	if r.watched() {
-		s.do(func() string { return "a listener" }, func() error { r.announce(ctx, lifecycle.Stopping); return nil })
-	}
+	s.announce(lifecycle.Stopping)
 	s.awaitCalls()
 	p := r.plan.Load()
 	if p != nil && s.served {
@@ -119,11 +124,11 @@ func (s *shutdown) run(ctx context.Context) error {
 
 	t.mu.Lock()
 	r.sealed = true
-	quiet := func() bool { return r.claims == 0 && (s.tx == nil || t.tx != s.tx) }
-	late := !quiet() && (!s.patient || !s.await(quiet))
+	late := !s.quiet() && (!s.patient || !s.await(s.quiet)) || s.outlastedByStragglers()
 	list, claimed := r.stopOrder(), []*node(nil)
 	if late {
-		claimed = r.claimed()
+		s.straggle()
+		claimed = s.unfinished()
 	}
 	t.mu.Unlock()
 	if p = r.plan.Load(); p != nil {
@@ -135,12 +140,17 @@ func (s *shutdown) run(ctx context.Context) error {
 	}
 	if late {
 		if s.patient {
-			s.add(fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), ctx.Err()))
+			s.add(fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), cmp.Or(ctx.Err(), errStraggles)))
 		}
 		r.late = newAttempt()
-		go r.stopLate(ctx)
+		go s.stopLate()
 	}
-	return join(s.errs...)
+}
+
+func (s *shutdown) announce(state lifecycle.State) {
+	if r := s.realm; r.watched() {
+		s.do(func() string { return "a listener" }, func() error { r.announce(s.ctx, state); return nil })
+	}
 }
 
 func (s *shutdown) tellObservers(p *plan) {
@@ -162,13 +172,17 @@ func (s *shutdown) destroyAll(p *plan, list []*instance) {
 	t.mu.Lock()
 	s.awaitDrain()
 	parts, lingering := r.parts.close(nil), r.lingering(p)
+	// What a straggler builds on may have been replaced since. Then the rest waits.
+	straggled := r.overdue != nil && len(r.stragglers) > 0 && len(t.retired) > 0
 	t.mu.Unlock()
 	s.destroy(dependentsFirst(parts))
 	free, needed := p.partition(list, lingering)
 	s.destroy(free)
 	s.closeScopes()
-	s.destroyRetired()
-	s.destroy(needed)
+	if !straggled {
+		s.destroyRetired()
+		s.destroy(needed)
+	}
 }
 
 // lingering lists the components whose instances go only when the scopes have
@@ -201,8 +215,9 @@ func (r *realm) lingering(current *plan) []*node {
 
 // awaitDrain waits for whoever destroys what a refresh replaced. tree.mu is held.
 func (s *shutdown) awaitDrain() {
-	if s.awaitsOthers {
-		s.await(func() bool { return !s.realm.tree.draining })
+	if s.awaitsOthers && !s.await(func() bool { return !s.realm.tree.draining }) {
+		s.hung("what a refresh replaced to be destroyed")
+		s.awaitsOthers = false
 	}
 }
 
@@ -212,12 +227,15 @@ func (s *shutdown) closeScopes() {
 	r.noScopes = true
 	open := slices.Collect(r.scopes.all())
 	t.mu.Unlock()
+	reported := len(s.errs)
 	for _, scope := range slices.Backward(open) {
 		s.do(func() string { return "closing a scope" }, func() error { return scope.close(s.ctx, true) })
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	s.await(func() bool { return r.scopes.first() == nil }) // others may be closing theirs
+	if !s.await(func() bool { return r.scopes.first() == nil }) && len(s.errs) == reported {
+		s.hung("a scope that is being closed")
+	}
 }
 
 // destroyRetired destroys what refreshes have replaced in the realm and what
@@ -236,11 +254,11 @@ func (s *shutdown) destroyRetired() {
 	}
 }
 
-func (s *shutdown) finish() {
+func (s *shutdown) finish() error {
 	r, t := s.realm, s.realm.tree
-	s.supervisor.finish()
 	r.state.Store(uint32(lifecycle.Stopped))
-	r.announce(s.ctx, lifecycle.Stopped)
+	s.announce(lifecycle.Stopped)
+	s.supervisor.finish()
 	t.mu.Lock()
 	if r.parent != nil {
 		host := r.parent.realm
@@ -248,21 +266,10 @@ func (s *shutdown) finish() {
 	}
 	r.stopping.err = join(s.errs...)
 	close(r.stopping.done)
-	t.unpin(s.ctx, &s.pin)
-}
-
-// stopLate destroys what the stop had to leave, once it is no longer being built.
-func (r *realm) stopLate(ctx context.Context) {
-	defer close(r.late.done)
-	t := r.tree
-	t.mu.Lock()
-	t.await(nil, func() bool { return r.claims == 0 })
-	list := r.stopOrder()
-	t.mu.Unlock()
-	ctx, cancel := r.fresh(ctx)
-	defer cancel()
-	s := supervise(ctx, r)
-	defer s.finish()
-	s.destroy(append(r.takeParked(), list...))
-	r.logError(ctx, "a component that finished late could not be destroyed", join(s.errs...))
+	if r.late == nil {
+		t.unpin(s.ctx, &s.pin)
+	} else {
+		t.mu.Unlock()
+	}
+	return r.stopping.err
 }

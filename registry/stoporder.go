@@ -106,7 +106,8 @@ func (r *realm) stopOrder() []*instance {
 }
 
 // partition splits list into the instances that roots do not lead to and those
-// that they do, and keeps the order of each. The roots may be of older plans.
+// that they do, and keeps the order of each. The roots may be of other plans,
+// and of descendants.
 func (p *plan) partition(list []*instance, roots []*node) (free, needed []*instance) {
 	if len(roots) == 0 {
 		return list, nil
@@ -118,7 +119,7 @@ func (p *plan) partition(list []*instance, roots []*node) (free, needed []*insta
 		stack = stack[:len(stack)-1]
 		if n.Data.plan == p {
 			current = append(current, n)
-		} else if !seen[n] && realmOf(n) == p.realm {
+		} else if !seen[n] && realmOf(n).within(p.realm) {
 			if seen[n] = true; p.nodeOf(n.Data.slot) != nil {
 				current = append(current, p.nodeOf(n.Data.slot))
 			}

@@ -26,6 +26,7 @@ type transaction struct {
 	applied    []update
 	changes    []string
 	superseded map[*realm]*plan
+	loan       *loan // on ctx, from the commit on
 
 	// Under tree.mu:
 	over   bool
@@ -39,8 +40,7 @@ type transaction struct {
 	made     []*instance // in the order of completion
 	updates  []update
 	handles  []*handle
-	// staleParts are the aggregates that lookups made and that must go.
-	staleParts []*instance
+	shelves  []*shelf // of kept owners, whose Providers may yet make aggregates
 }
 
 func (r *realm) newTransaction(ctx context.Context) *transaction {
@@ -64,9 +64,10 @@ func (tx *transaction) run(begin func(*transaction) error) (err error) {
 	committed := false
 	defer func() {
 		if !committed {
-			tx.cancel(nil) // but not after a commit: components may keep their context
+			tx.cancel(nil)
 			err = join(err, tx.abort())
 		}
+		tx.loan.end()
 		t.mu.Lock()
 		t.tx = nil
 		t.mu.Unlock()
@@ -250,21 +251,12 @@ func (tx *transaction) settle() error {
 			return nil
 		}
 		n := tx.current(tx.order[k])
-		var part *instance
-		if n != nil && n.Flags&wiring.Aggregate != 0 {
-			_, part, _ = realmOf(n).parts.find(n)
-		}
 		t.mu.Unlock()
 		var err error
 		switch {
 		case tx.ctx.Err() != nil:
 			err = fmt.Errorf("the refresh was interrupted: %w", context.Cause(tx.ctx))
 		case n == nil || realmOf(n).stage() != lifecycle.Serving:
-		case part != nil:
-			var stale bool
-			if stale, err = tx.stale(tx.builder, n); stale && !slices.Contains(tx.staleParts, part) {
-				tx.staleParts = append(tx.staleParts, part)
-			}
 		case n.Flags.Shared() && (n.Data.slot.head.Load() != nil || eager(n)):
 			_, err = tx.builder.singleton(n)
 		}

@@ -2,6 +2,7 @@ package registry
 
 import (
 	"bytes"
+	"reflect"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -118,14 +119,46 @@ func (t *tree) doing(r *realm) activityKind {
 	return kinds
 }
 
-// busy reports whether any goroutine builds singletons. t.mu is held.
+// busy reports whether any goroutine builds singletons, other than those of a
+// container that has stopped without them. t.mu is held.
 func (t *tree) busy() bool {
 	for a := range t.activities.all() {
-		if a.kind == building {
+		if a.kind != building {
+			continue
+		}
+		if a.realm.overdue == nil {
 			return true
+		}
+		for i := a.builder.top; i != nil && i.by != nil; i = i.outer {
+			if realmOf(i.node.Load()).overdue == nil {
+				return true
+			}
 		}
 	}
 	return false
+}
+
+// closesScopeHere reports whether the calling goroutine runs the destroy hooks
+// of a scope of r or its descendants. Scopes are too cheap to note their
+// goroutine, so it looks at its own stack. tree.mu is held.
+func (r *realm) closesScopeHere() bool {
+	closing := false
+	for _, member := range r.descend(func(*realm) bool { return true }) {
+		for s := range member.scopes.all() {
+			closing = closing || s.closed.Load()
+		}
+	}
+	if !closing {
+		return false
+	}
+	name := runtime.FuncForPC(reflect.ValueOf((*scope).destroy).Pointer()).Name()
+	var pcs [128]uintptr
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(0, pcs[:])])
+	for {
+		if frame, more := frames.Next(); frame.Function == name || !more {
+			return frame.Function == name
+		}
+	}
 }
 
 // goroutineID reads the number in "goroutine 12 [running]:". It takes
