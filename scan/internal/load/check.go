@@ -35,7 +35,7 @@ type Root struct {
 	Name string
 	// Expr is a type or value as File, one of Package.Files, would write it. It
 	// may be part of File's syntax, such as the type of a field or of var _,
-	// or come from parser.ParseExpr. Program.Eval gives its type.
+	// or come from parser.ParseExpr.
 	File  *File
 	Expr  ast.Expr
 	Depth Depth
@@ -55,7 +55,7 @@ func (l *Loader) Check(roots []Root) (prog *Program, err error) {
 		}
 	}()
 	prog = &Program{
-		Fset: l.Fset(), l: l, reach: newReach(l), info: &types.Info{Defs: map[*ast.Ident]types.Object{}},
+		Fset: l.Fset(), l: l, reach: newReach(l),
 		types: map[*Package]*types.Package{}, packages: map[*types.Package]*Package{},
 	}
 	for _, root := range roots {
@@ -127,7 +127,7 @@ func (prog *Program) check(p *Package) *types.Package {
 		files = prog.slice(p)
 	}
 	checked := types.NewPackage(p.Path, p.Name)
-	_ = types.NewChecker(&config, prog.Fset, checked, prog.info).Files(files) // config.Error has them all
+	_ = types.NewChecker(&config, prog.Fset, checked, nil).Files(files) // config.Error has them all
 	prog.types[p], prog.packages[checked] = checked, p
 	return checked
 }

@@ -98,9 +98,6 @@ func TestDeepEqualsFull(t *testing.T) {
 		assert.Empty(t, lazy.Errors, name)
 		assert.Equal(t, describe(full.Types(fullPkg).Scope().Lookup(name)), describe(lazy.Types(p).Scope().Lookup(name)))
 	}
-	d, ok := fullPkg.Lookup("Store.Open")
-	require.True(t, ok)
-	assert.Equal(t, "Open", full.Def(d.Node.(*ast.FuncDecl).Name).Name())
 }
 
 // Each exported declaration of some large packages is a root of its own, so
@@ -142,15 +139,10 @@ func TestDepths(t *testing.T) {
 		}
 		return -1
 	}
-	deep, p := check(t, Config{Dir: dir}, Deep, "NewStore")
+	deep, _ := check(t, Config{Dir: dir}, Deep, "NewStore")
 	assert.Equal(t, Deep, depthOf(deep, "Dep"))
 	assert.Equal(t, Shallow, depthOf(deep, "Far"))
 	assert.Equal(t, Depth(-1), depthOf(deep, "Near"))
-
-	field := deep.Types(p).Scope().Lookup("Store").Type().Underlying().(*types.Struct).Field(2)
-	d, ok := deep.Decl(field)
-	require.True(t, ok)
-	assert.Equal(t, "far", d.Node.(*ast.Field).Names[0].Name)
 
 	auto, _ := check(t, Config{Dir: dir, Constructors: true}, Deep, "NewStore")
 	assert.Equal(t, Deep, depthOf(auto, "Near"))
@@ -171,9 +163,9 @@ func TestExpressionsAndVirtualFiles(t *testing.T) {
 	prog, err := l.Check([]Root{{Package: p, File: p.Files[0], Expr: expr, Depth: Deep}, {Package: p, Name: "app", Depth: Deep}})
 	require.NoError(t, err)
 	assert.Empty(t, prog.Errors)
-	value, err := prog.Eval(p, p.Files[0], expr)
-	require.NoError(t, err)
-	assert.Equal(t, "[]example.com/m/lib.Set[example.com/m.Key]", value.Type.String())
+	info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}
+	require.NoError(t, types.CheckExpr(prog.Fset, prog.Types(p), p.Files[0].Syntax().Package, expr, info))
+	assert.Equal(t, "[]example.com/m/lib.Set[example.com/m.Key]", info.TypeOf(expr).String())
 	assert.Equal(t, "func() example.com/m/new.N", prog.Types(p).Scope().Lookup("app").Type().String())
 }
 

@@ -130,18 +130,18 @@ func (x *index) lookup(name string) *decl {
 	return nil
 }
 
-func (d *decl) public(name string) Decl {
-	out := Decl{Package: d.pkg, File: d.file, Node: d.node, Group: d.group}
+// syntax returns the part of d that declares name.
+func (d *decl) syntax(name string) ast.Node {
 	if d.node == d.group {
 		for _, spec := range d.group.Specs {
 			for _, id := range spec.(*ast.ValueSpec).Names {
 				if id.Name == name {
-					out.Node = spec
+					return spec
 				}
 			}
 		}
 	}
-	return out
+	return d.node
 }
 
 func contains(n ast.Node, pos token.Pos) bool { return n.Pos() <= pos && pos <= n.End() }

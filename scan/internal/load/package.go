@@ -84,25 +84,13 @@ func (p *Package) ownFiles() []*File {
 }
 
 // Lookup finds the syntax of a package-level name or "Type.Method" in Files,
-// without checking types.
-func (p *Package) Lookup(name string) (Decl, bool) {
+// without checking types: an *ast.FuncDecl, *ast.TypeSpec or *ast.ValueSpec.
+func (p *Package) Lookup(name string) (ast.Node, bool) {
 	d := p.decls().lookup(name)
 	if d == nil {
-		return Decl{}, false
+		return nil, false
 	}
-	return d.public(name), true
-}
-
-// A Decl is the syntax that declares an object.
-type Decl struct {
-	Package *Package
-	File    *File
-	// Node is an *ast.FuncDecl, *ast.TypeSpec or *ast.ValueSpec, or an
-	// *ast.Field for a field, a parameter or a method of an interface.
-	Node ast.Node
-	// Group is the declaration around a TypeSpec or ValueSpec. It holds the
-	// doc comment unless it has parentheses.
-	Group *ast.GenDecl
+	return d.syntax(name), true
 }
 
 // AddFile adds a file that exists only in memory to p, or replaces the one of

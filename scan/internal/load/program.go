@@ -1,7 +1,6 @@
 package load
 
 import (
-	"errors"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -18,8 +17,6 @@ type Program struct {
 
 	l        *Loader
 	reach    *reach
-	info     *types.Info
-	defs     map[token.Pos]types.Object // built on demand
 	types    map[*Package]*types.Package
 	packages map[*types.Package]*Package
 }
@@ -29,57 +26,6 @@ func (prog *Program) Types(p *Package) *types.Package { return prog.types[p] }
 
 // Package is the inverse of Types. It returns nil for nil, unsafe and "C".
 func (prog *Program) Package(p *types.Package) *Package { return prog.packages[p] }
-
-// Def returns the object that an identifier of a File's Syntax declares (a
-// function, method, type, variable, field or parameter), or nil if no root
-// reached it.
-func (prog *Program) Def(id *ast.Ident) types.Object {
-	if obj := prog.info.Defs[id]; obj != nil || !prog.l.cfg.Full {
-		return obj
-	}
-	if prog.defs == nil { // Full checks other nodes, at the same positions
-		prog.defs = map[token.Pos]types.Object{}
-		for id, obj := range prog.info.Defs {
-			prog.defs[id.Pos()] = obj
-		}
-	}
-	return prog.defs[id.Pos()]
-}
-
-// Eval returns the type, and any constant value, of an expression in the scope
-// of f, a file of p. The expression must have been a Root.
-func (prog *Program) Eval(p *Package, f *File, e ast.Expr) (types.TypeAndValue, error) {
-	checked := prog.types[p]
-	if checked == nil {
-		return types.TypeAndValue{}, errors.New("package " + p.Path + " was not checked")
-	}
-	info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}
-	err := types.CheckExpr(prog.Fset, checked, f.Syntax().Package, e, info)
-	var typeErr types.Error
-	if errors.As(err, &typeErr) {
-		err = errors.New(typeErr.Msg) // e may have positions of another FileSet
-	}
-	return info.Types[e], err
-}
-
-// Decl returns the syntax that declares obj: a package-level object, a method,
-// a field or a parameter, also of an instantiated type.
-func (prog *Program) Decl(obj types.Object) (Decl, bool) {
-	d := prog.around(obj)
-	if d == nil {
-		return Decl{}, false
-	}
-	out := d.public(obj.Name())
-	if obj.Parent() != obj.Pkg().Scope() {
-		ast.Inspect(d.node, func(n ast.Node) bool {
-			if field, ok := n.(*ast.Field); ok && contains(field, obj.Pos()) {
-				out.Node, out.Group = field, nil
-			}
-			return n != nil && contains(n, obj.Pos())
-		})
-	}
-	return out, true
-}
 
 // around returns the top-level declaration that holds obj.
 func (prog *Program) around(obj types.Object) *decl {

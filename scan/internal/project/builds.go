@@ -91,7 +91,7 @@ func (s *scanner) mayBeUsed(p *load.Package, name string) bool {
 			return true
 		}
 		if d, ok := p.Lookup(name); ok && r.module && token.IsExported(name) {
-			if _, isType := d.Node.(*ast.TypeSpec); isType {
+			if _, isType := d.(*ast.TypeSpec); isType {
 				return true
 			}
 		}

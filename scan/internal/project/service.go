@@ -12,7 +12,7 @@ func (p *pass) Values(pkg *types.Package) (values []types.Object) {
 	loaded := p.prog.Package(pkg)
 	for _, name := range slices.Sorted(maps.Keys(loaded.Names())) {
 		decl, _ := loaded.Lookup(name)
-		if _, isValue := decl.Node.(*ast.ValueSpec); !isValue {
+		if _, isValue := decl.(*ast.ValueSpec); !isValue {
 			continue
 		}
 		if obj := p.declared(loaded, name); obj != nil {
