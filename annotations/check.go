@@ -22,9 +22,15 @@ func (s Spec) checkArgs(d *Directive, comment string) *Error {
 		switch {
 		case a.Flag, a.Key != "" && slices.Contains(s.keys, "*"):
 		case a.Key == "":
-			if words++; words > s.max {
-				return refuse(a, a.Value, fmt.Sprintf("unexpected argument %q of %s%s", a.Value, Prefix, s.Verb), s.flags)
+			if words++; words > s.max || s.Verb == "value" && misspellsFlag(d.Args[:i], a, s.flags) {
+				err := refuse(a, a.Value, fmt.Sprintf("unexpected argument %q of %s%s", a.Value, Prefix, s.Verb), s.flags)
+				if err.Fixed == "" && len(d.Args) == 1 && slices.Contains(s.keys, "name") {
+					err.Hint = "to name it, write name=" + strings.TrimSpace(d.Text[len(d.Verb):])
+				}
+				return err
 			}
+		case slices.Contains(s.flags, a.Key):
+			return &Error{Offset: a.Offset, Message: a.Key + " takes no value", Hint: "write " + a.Key + " alone, or leave it out"}
 		case !slices.Contains(s.keys, a.Key):
 			return refuse(a, a.Key, fmt.Sprintf("unknown key %q of %s%s", a.Key, Prefix, s.Verb), s.keys)
 		case a.Value == "" && a.Key != "desc":
@@ -37,6 +43,12 @@ func (s Spec) checkArgs(d *Directive, comment string) *Error {
 		return &Error{Message: Prefix + s.Verb + " needs an argument", Hint: usage}
 	}
 	return nil
+}
+
+// misspellsFlag reports whether a, which follows the arguments before in a value
+// directive, is meant as a flag: it is near one, and the text has been given.
+func misspellsFlag(before []Arg, a Arg, flags []string) bool {
+	return nearest(a.Value, flags) != "" && slices.ContainsFunc(before, func(b Arg) bool { return strings.Contains(b.Value, "${") })
 }
 
 // Check reports whether d may stand at place, below the directives before.

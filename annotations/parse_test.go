@@ -67,6 +67,8 @@ var mistakes = []struct {
 	{"//fit:component name=", "has no value", "", 16},
 	{"//fit:component name = a", "no key", "", 21},
 	{"//fit:inject db optinal", "unexpected argument", "//fit:inject db optional", 16},
+	{`//fit:value "${a}" secert`, "unexpected argument", `//fit:value "${a}" secret`, 19},
+	{"//fit:inject optional=true", "takes no value", "", 13},
 	{"//fit:alias 'a'", "stray quote", "", 12},
 	{`//fit:alias "a"b`, "missing space", "", 15},
 	{`//fit:alias "\d"`, "bad escape", "", 12},

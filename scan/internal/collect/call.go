@@ -40,7 +40,7 @@ func (b *builder) construct(sig *types.Signature, args []types.Type) {
 		case typeset.Invalid(key):
 			b.spell(result.Type(), b.ctor, result.Pos())
 		default:
-			b.Report.Errorf(result.Pos(), "result %d of %s is a %s, which a constructor cannot return there", i+1, b.ctor.Name(), typeset.Text(result.Type())).
+			b.Report.Errorf(result.Pos(), "result %d of %s has the type %s, which a constructor cannot return there", i+1, b.ctor.Name(), typeset.Text(result.Type())).
 				Hint("%s", resultsHint)
 		}
 	}
@@ -153,8 +153,13 @@ func (b *builder) parameterMarks(fn *types.Func, params []*types.Var, d *marks.D
 			continue
 		case i < 0 || word.Value == "_":
 			e := b.Report.Errorf(m.At(word), "%s has no parameter named %s", fn.Name(), word.Value)
-			if near := wiring.Nearest(word.Value, names); near != "" && near != "_" {
+			flag := map[string]string{"inject": "optional", "value": "secret"}[m.Verb]
+			if near := wiring.Nearest(word.Value, append(slices.Clip(names), flag)); near != "" && near != "_" {
 				e.Hint("did you mean %s?", near)
+			} else if word.Value == "_" || slices.Contains(names, "") {
+				e.Hint("give the parameter a name, and use that here")
+			} else if m.Verb == "value" && strings.Contains(word.Value, "${") {
+				e.Hint(`name the parameter first, and quote all of the text: "${key:a default}"`)
 			} else if list := strings.Join(strings.Fields(strings.Join(names, " ")), ", "); list != "" {
 				e.Hint("its parameters are %s", list)
 			}
@@ -200,6 +205,10 @@ func (b *builder) qualify(need *model.Need, d *marks.Decl, in types.Object, m *m
 		return
 	}
 	for _, word := range m.Words() {
+		if wiring.Nearest(word.Value, []string{"optional"}) != "" {
+			b.Report.Errorf(m.At(word), "unexpected argument %q of //fit:inject", word.Value).Hint("did you mean optional?")
+			continue
+		}
 		b.Report.Errorf(m.At(word), "unexpected argument %q: only a function has parameters to name", word.Value).
 			Hint("to ask for a component by name, write name=%s", word.Value)
 	}

@@ -151,7 +151,7 @@ func (c *Collector) object(pkg *types.Package, d *marks.Decl) types.Object {
 	}
 	if obj == nil || obj.Pos() != d.Name.Pos() {
 		if !c.Env.Explain(nil, d.Node) {
-			c.Report.Errorf(d.Name.Pos(), "generated code cannot refer to %s", d.Name.Name).Hint("give it a name that is unique in its package")
+			c.Report.Errorf(d.Name.Pos(), "generated code cannot refer to %s", d.Name.Name).Hint("give it a name that is unique in its package, and neither _ nor init")
 		}
 		return nil
 	}

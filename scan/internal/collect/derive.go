@@ -17,7 +17,7 @@ func (b *builder) generic() {
 	for _, p := range b.params {
 		name := p.Obj().Name()
 		if name == "_" {
-			b.Report.Errorf(p.Obj().Pos(), "generated code needs a name for this type parameter of %s", b.c.Name)
+			b.Report.Errorf(p.Obj().Pos(), "generated code needs a name for this type parameter of %s", b.c.Name).Hint("write a name in place of _")
 		}
 		b.c.Generic.Params = append(b.c.Generic.Params, model.TypeParam{Name: name, Constraint: b.spell(p.Constraint(), b.source(), p.Obj().Pos()).Code})
 	}

@@ -94,7 +94,7 @@ func (b *builder) reach(member types.Object, via route, pos token.Pos, changes b
 		return "", false
 	}
 	if changes && !typeset.IsPointer(b.c.typ) {
-		e := b.Report.Errorf(pos, "%s is a %s, not a pointer, so %s would act on a copy", b.c.Name, b.c.Type.Text, member.Name())
+		e := b.Report.Errorf(pos, "%s is not a pointer, so %s would act on a copy", b.c.Name, member.Name())
 		if b.byValue {
 			e.Hint("remove byvalue, which can only inject the struct's own fields")
 		} else {

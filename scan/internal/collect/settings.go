@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/fitscan/fit/annotations"
+	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/registry/wiring/setting"
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/typeset"
@@ -38,7 +40,8 @@ func (b *builder) value(m *marks.Mark, v *types.Var, in types.Object, selector s
 	words := m.Words()
 	text := words[len(words)-1]
 	if len(words) > 1 {
-		b.Report.Errorf(m.At(words[0]), "//fit:value on a field takes one text").Hint(`quote all of it: //fit:value "${key:a default}"`)
+		b.surplusWord(m, words, v)
+		return
 	}
 	s := model.Setting{
 		Name: v.Name(), Pos: b.Report.Position(v.Pos()), Type: b.spell(v.Type(), in, v.Pos()),
@@ -77,6 +80,22 @@ func (b *builder) value(m *marks.Mark, v *types.Var, in types.Object, selector s
 		} else if err != nil {
 			b.Report.Errorf(m.At(text), "the default %q of %s is %v", item, v.Name(), err)
 		}
+	}
+}
+
+// surplusWord reports a value directive on a field that has two words.
+func (b *builder) surplusWord(m *marks.Mark, words []annotations.Arg, field *types.Var) {
+	for _, word := range words {
+		if word.Value != field.Name() && wiring.Nearest(word.Value, []string{"secret"}) != "" {
+			b.Report.Errorf(m.At(word), "unexpected argument %q of //fit:value", word.Value).Hint("did you mean secret?")
+			return
+		}
+	}
+	e := b.Report.Errorf(m.At(words[0]), "//fit:value on a field takes one text")
+	if words[0].Value == field.Name() {
+		e.Hint("remove %s: only a parameter is named", field.Name())
+	} else {
+		e.Hint(`quote all of it: //fit:value "${key:a default}"`)
 	}
 }
 

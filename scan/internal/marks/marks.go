@@ -105,12 +105,24 @@ func Read(file *ast.File, list *report.List) []*Decl {
 	}
 	for c, m := range r.parsed {
 		if m != nil && !r.placed[c] {
-			spec, _ := annotations.Lookup(m.Verb)
-			list.Errorf(m.Pos, "//fit:%s is attached to nothing that it can mark", m.Verb).
-				Hint("put it directly above %s, with no blank line between and outside any function", spec.Places)
+			r.detached(m)
 		}
 	}
 	return r.decls
+}
+
+// detached reports a directive that is in no doc comment.
+func (r *reader) detached(m *Mark) {
+	spec, _ := annotations.Lookup(m.Verb)
+	e := r.list.Errorf(m.Pos, "//fit:%s is attached to nothing that it can mark", m.Verb)
+	for _, decl := range r.file.Decls {
+		f, ok := decl.(*ast.FuncDecl)
+		if ok && (m.Verb == "inject" || m.Verb == "value") && f.Type.Params.Pos() < m.Pos && m.Pos < f.Type.Params.End() {
+			e.Hint("put it above func %s, and name the parameter first: %s", f.Name.Name, spec.Usage())
+			return
+		}
+	}
+	e.Hint("put it directly above %s, with no blank line between and outside any function", spec.Places)
 }
 
 // Refuse reports every directive in file, for the given reason.

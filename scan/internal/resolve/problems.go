@@ -76,6 +76,7 @@ func (r *resolver) hints(p *problem) []string {
 	}
 	want, text := r.Types.Type(p.Want.Type), r.Types.Describe(p.Want.Type)
 	hints := slices.Clone(r.refusals[p.Want.Type])
+	hints = append(hints, r.nearShapes(p)...)
 	hints = append(hints, r.world.Suggest(r.root.Path, want)...)
 	if types.IsInterface(want) {
 		hints = append(hints, r.nearImplementers(p)...)

@@ -71,6 +71,7 @@ func Resolve(c *collect.Collector, world World, root Root, list *report.List) ([
 		g, problems = r.build(derived)
 	}
 	r.reportAll(problems)
+	r.warnOfEmptyCollections(g)
 	return r.explain(g), derived
 }
 
