@@ -34,6 +34,8 @@ func (s *scanner) layOut(passes []*pass) *model.Model {
 		m.Packages = append(m.Packages, out)
 		if l.hasTable[p.Path] = len(out.Components) > 0; l.hasTable[p.Path] && out.Writable {
 			l.table(folderOf(p), nil, model.Table{Name: s.namesOf(p.Path).table, Path: p.Path, Components: out.Components})
+		} else if l.hasTable[p.Path] {
+			s.checkShipped(p, out.Components)
 		}
 	}
 	for _, r := range s.roots {
@@ -182,6 +184,20 @@ func (l *layout) enlist(r *root, p *load.Package, t model.Table, parts []string)
 	if r.pkg.Name == "main" && p != r.pkg && !l.imports(r.pkg.Path, p.Path) { // nothing else would have it initialized
 		main := l.file(folderOf(r.pkg))
 		main.Imports = append(main.Imports, l.refer(r, r.pkg.Path, p, variable{name: t.Name}, parts).Imports()...)
+	}
+	if r.pkg.Name != "main" {
+		l.checkLinked(r, p)
+	}
+}
+
+// checkLinked warns of each program in sight that uses the registry of r and
+// lacks p, which must link itself to it.
+func (l *layout) checkLinked(r *root, p *load.Package) {
+	for _, main := range l.listed {
+		if main.Name == "main" && l.imports(main.Path, r.outPath) && !l.imports(main.Path, p.Path) {
+			l.list.Errorf(r.pos(), "New will fail in %s: it does not import %s, which the registry cannot import either", main.Path, p.Path).Warn().
+				Hint("add import _ %q to that program, or move //fit:scan to it", p.Path)
+		}
 	}
 }
 
