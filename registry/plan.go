@@ -28,7 +28,7 @@ type plan struct {
 	swaps                   []swap
 	roots                   []*node // the subgraph under test
 	faults                  []fault
-	warnings                []string
+	warnings, secrets       []string
 	roles                   roles // of any node
 	// irregular says that reversing the order of creation may not be a safe
 	// order of destruction.
@@ -116,7 +116,11 @@ func (r *realm) resolve(in inputs, parent, previous *plan, swaps []swap) *plan {
 	}
 	p.irregular = len(p.views) > 1
 	for _, problem := range p.graph.Resolve() {
-		err := problemError(problem, p.views[problem.Node.Space.Index].absenceHints(problem)...)
+		hints := p.views[problem.Node.Space.Index].absenceHints(problem)
+		if len(hints) == 0 && p.suggestsStale(problem) {
+			hints = []string{"if the source has changed, the generated files are stale: run fitscan"}
+		}
+		err := problemError(problem, hints...)
 		p.fault(problem.Node, err)
 		if problem.Kind == wiring.Cycle {
 			for _, n := range problem.Others {
@@ -125,6 +129,16 @@ func (r *realm) resolve(in inputs, parent, previous *plan, swaps []swap) *plan {
 		}
 	}
 	return p
+}
+
+// suggestsStale reports whether fitscan would have found the problem: an
+// interface has lost its implementer, and the program has changed nothing.
+func (p *plan) suggestsStale(problem *problem) bool {
+	if problem.Kind != wiring.NotFound || problem.Want.Name != "" || p.parent != nil || len(p.inputs.edits) > 0 {
+		return false
+	}
+	shape, _ := p.Shape(problem.Want.Type)
+	return shape == wiring.Interface
 }
 
 // assignSlots gives each node the slot that it had before, or a new one.
