@@ -159,11 +159,17 @@ type pin struct {
 	epoch uint64
 }
 
-// unpin removes a pin and destroys what only it kept, for which it waits no
-// longer than the grace. It is entered with t.mu held, and releases it.
+// unpin removes a pin and destroys what only it kept. It is entered with t.mu
+// held, and releases it.
 func (t *tree) unpin(ctx context.Context, p *pin) {
 	p.link.remove()
 	t.wake()
+	t.drainDue(ctx)
+}
+
+// drainDue destroys what is due, and waits for that no longer than the grace. It
+// is entered with t.mu held, and releases it.
+func (t *tree) drainDue(ctx context.Context) {
 	due := t.due()
 	reentered := due && t.doing(t.root) != 0
 	t.mu.Unlock()
@@ -184,7 +190,7 @@ func (t *tree) unpin(ctx context.Context, p *pin) {
 
 func (t *tree) due() bool {
 	oldest := t.pins.first()
-	return len(t.retired) > 0 && !t.draining && (oldest == nil || oldest.epoch >= t.retired[0].until)
+	return len(t.retired) > 0 && !t.draining && t.holds == 0 && (oldest == nil || oldest.epoch >= t.retired[0].until)
 }
 
 // drain destroys the generations that are due, unless another goroutine does.

@@ -62,6 +62,7 @@ func problemError(p *problem, hints ...string) error {
 type phaseError struct {
 	component, pos, phase string
 	cause                 error
+	plan                  *plan // knows the secrets; it may be nil
 	neededBy              []string
 }
 
@@ -69,7 +70,7 @@ func failure(n *node, phase string, cause error) error {
 	if cause == nil {
 		return nil
 	}
-	return &phaseError{component: fullName(n), pos: n.Pos, phase: phase, cause: cause}
+	return &phaseError{component: fullName(n), pos: n.Pos, phase: phase, cause: cause, plan: n.Data.plan}
 }
 
 func (e *phaseError) Unwrap() error { return e.cause }
@@ -89,7 +90,7 @@ func (e *phaseError) Error() string {
 	if e.pos != "" {
 		b.WriteString(e.pos + ": ")
 	}
-	fmt.Fprintf(&b, "%s failed to %s: %v", e.component, e.phase, e.cause)
+	fmt.Fprintf(&b, "%s failed to %s: %s", e.component, e.phase, e.plan.mask(fmt.Sprint(e.cause)))
 	for _, holder := range e.neededBy {
 		b.WriteString("\n    needed by " + holder)
 	}

@@ -76,6 +76,6 @@ func check(ctx context.Context, n *node, i *instance, result chan<- Check) {
 	for _, f := range more(n).Health {
 		c.Err = join(c.Err, invoke(f, &gen.Call{Ctx: ctx, Value: i.raw}))
 	}
-	c.Took = time.Since(began)
+	c.Err, c.Took = n.Data.plan.masked(c.Err), time.Since(began)
 	result <- c
 }

@@ -73,13 +73,15 @@ func (r *realm) claimed() []*node {
 // tree.mu is held.
 func (s *shutdown) unfinished() []*node {
 	nodes := s.realm.claimed()
+	stops := []*shutdown{s}
 	for _, straggler := range s.realm.stragglers {
+		stops = append(stops, straggler.overdue)
 		for _, i := range straggler.stopOrder() {
 			nodes = append(nodes, i.node.Load())
 		}
 	}
-	if s.tx != nil && s.tx == s.realm.tree.tx {
-		for _, i := range s.tx.made {
+	if tx := s.realm.tree.tx; tx != nil && slices.ContainsFunc(stops, func(s *shutdown) bool { return s.tx == tx }) {
+		for _, i := range tx.made {
 			nodes = append(nodes, i.node.Load())
 		}
 	}

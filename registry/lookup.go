@@ -3,6 +3,7 @@ package registry
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/registry/wiring"
 )
@@ -167,7 +168,13 @@ func matchAnywhere(v *view, d *need) (link, error) {
 	l, problem := v.space.Match(d, nil)
 	if problem != nil && problem.Kind == wiring.NotFound && problem.Want.Type == d.Type {
 		if found := v.plan.realm.tree.search(d); len(found) > 0 {
-			l, problem = v.space.Choose(d, found)
+			if l, problem = v.space.Choose(d, found); problem != nil {
+				var names []string
+				for _, n := range found {
+					names = append(names, fullName(n))
+				}
+				return l, problemError(problem, "the tree has "+strings.Join(names, ", ")+"; ask one container, from Child")
+			}
 		}
 	}
 	if problem != nil {

@@ -101,6 +101,25 @@ func TestAStopNamesAndOutlivesARefreshThatHangs(t *testing.T) {
 	assert.Equal(t, []string{"cache#2", "cache#1", "db#1"}, r.saw("destroy"))
 }
 
+func TestAParentsStopWaitsForARefreshInItsChild(t *testing.T) {
+	r := newRig()
+	r.add("db", 0)
+	r.add("cache", 0, takes("db"))
+	c := newRig().start(t)
+	child, err := c.Load(background, "child", r.module())
+	require.NoError(t, err)
+	reached, open := r.gate("init cache")
+	defer open()
+	refreshed := async(func() error { return refresh(background, child, "cache") })
+	<-reached
+	assert.ErrorContains(t, c.Stop(ended()), "waiting for cache")
+	assert.NotContains(t, r.saw("destroy"), "db#1")
+	open()
+	require.ErrorIs(t, soon(t, refreshed), registry.ErrStopped)
+	require.NoError(t, child.Stop(background))
+	assert.Equal(t, []string{"cache#2", "cache#1", "db#1"}, r.saw("destroy"))
+}
+
 func TestAParentOutlivesTheLateConstructorOfAChild(t *testing.T) {
 	r := newRig()
 	r.add("db", 0)

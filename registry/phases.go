@@ -87,12 +87,20 @@ func (b *builder) undo(err error, unit ...*instance) error {
 }
 
 // create runs the constructor and decorates its result.
-func (b *builder) create(i *instance) (err error) {
-	n := i.node.Load()
-	if n.Data.roles&fillsChild != 0 && realmOf(n).unpark(i) {
+func (b *builder) create(i *instance) error {
+	switch n := i.node.Load(); {
+	case n.Data.roles&fillsChild == 0:
+	case realmOf(n).unpark(i):
 		return nil
+	case n.Data.plan.unfilled(n):
+		return fmt.Errorf("%s is a registrar, and its Register has not run\n"+
+			"    hint: look it up after Start; if only a subgraph is started, make it part of that", n)
 	}
-	x := i.extras()
+	return b.createAnew(i)
+}
+
+func (b *builder) createAnew(i *instance) (err error) {
+	n, x := i.node.Load(), i.extras()
 	if x.chain, err = b.chain(n); err != nil {
 		return err
 	}

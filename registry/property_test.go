@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"hash/fnv"
-	"log/slog"
 	"os"
 	"runtime"
 	"sync"
@@ -15,8 +14,6 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/fitscan/fit/registry"
-	"github.com/fitscan/fit/registry/config"
 	"github.com/fitscan/fit/registry/gen"
 )
 
@@ -121,9 +118,12 @@ func (s sketch) reaches(a, b int, seen map[int]bool) bool {
 // A referee watches the phases of all parts, fails some, and notes each breach
 // of the container's promises.
 type referee struct {
-	sketch   sketch
-	salt     int
-	odds     uint32 // one in odds phases fails
+	sketch sketch
+	salt   int
+	odds   uint32 // one in odds phases fails
+	// racing says that a stop may overtake a lookup, which it waits for only if
+	// that builds a singleton.
+	racing   bool
 	mu       sync.Mutex
 	counts   map[*part]map[string]int // of the phases that succeeded or must not repeat
 	breaches []string
@@ -160,7 +160,7 @@ func (ref *referee) note(phase string, p *part, fails bool) {
 	if !fails || phase == "destroy" || phase == "cleanup" {
 		ref.counts[p][phase]++
 	}
-	if phase == "set" || phase == "cleanup" {
+	if phase == "set" || phase == "cleanup" || ref.racing && !ref.sketch[index(p)].flags.Shared() {
 		return
 	}
 	for k := range p.held {
@@ -192,88 +192,4 @@ func (ref *referee) verdict() []string {
 		}
 	}
 	return ref.breaches
-}
-
-// A step is something that a program does to a serving container.
-type step struct {
-	verb   string
-	target int
-}
-
-func (s step) take(c *registry.Container, switches *sync.Mutex, settings map[string]any) error {
-	name := nameOf(s.target)
-	switch s.verb {
-	case "refresh":
-		return refresh(background, c, name)
-	case "switch":
-		switches.Lock()
-		defer switches.Unlock()
-		settings[name+".active"] = settings[name+".active"] == false
-		return c.Reload(background)
-	}
-	// A scope keeps what the lookup uses from being destroyed by a refresh.
-	scope, err := c.Scope(background)
-	if err != nil {
-		return err
-	}
-	if s.verb == "get" {
-		defer scope.Stop(background)
-	}
-	p, err := registry.Named[*part](scope, name)
-	for k := 0; err == nil && k < len(p.held); k++ {
-		if provider, ok := p.arg(k).(registry.Provider[*part]); ok {
-			_, err = provider.Get(registry.WithScope(background, scope))
-		}
-	}
-	return err
-}
-
-func TestRandomGraphsKeepTheirPromises(t *testing.T) {
-	seeded(t, "1500")
-	started, committed := 0, 0
-	rapid.Check(t, func(t *rapid.T) {
-		s := drawSketch(t, 60)
-		ref := &referee{sketch: s, salt: rapid.Int().Draw(t, "salt"), counts: map[*part]map[string]int{},
-			odds: rapid.SampledFrom([]uint32{1 << 20, 40, 12}).Draw(t, "odds")}
-		r := s.rig()
-		r.every = ref.hook
-		settings := map[string]any{}
-		opts := []registry.Option{registry.WithConfig(config.Map(settings)), registry.WithLogger(slog.New(slog.DiscardHandler))}
-		if rapid.Bool().Draw(t, "sequential") {
-			opts = append(opts, registry.Sequential())
-		}
-		c, err := registry.New(r.module(), opts...)
-		require.NoError(t, err)
-		drawStep := rapid.Custom(func(t *rapid.T) step {
-			verb := rapid.SampledFrom([]string{"get", "get", "refresh", "refresh", "switch", "leave open"}).Draw(t, "verb")
-			return step{verb, rapid.IntRange(0, len(s)-1).Draw(t, "target")}
-		})
-		scripts := rapid.SliceOfN(rapid.SliceOfN(drawStep, 1, 6), 1, 3).Draw(t, "scripts")
-
-		if c.Start(background) == nil {
-			started++
-			var users sync.WaitGroup
-			var switches, tally sync.Mutex
-			for _, script := range scripts {
-				users.Go(func() {
-					for _, s := range script {
-						if s.take(c, &switches, settings) == nil && s.verb == "refresh" {
-							tally.Lock()
-							committed++
-							tally.Unlock()
-						}
-					}
-				})
-			}
-			users.Wait()
-			if err := c.Stop(background); err != nil {
-				require.ErrorIs(t, err, errInjected)
-			}
-		}
-		if breaches := ref.verdict(); len(breaches) > 0 {
-			t.Fatalf("%v\ngraph %+v\nsteps %v\nlog %v", breaches, s, scripts, r.log)
-		}
-	})
-	require.Greater(t, started, 50, "too few graphs were valid for the test to mean much")
-	require.Greater(t, committed, 50, "too few refreshes succeeded for the test to mean much")
 }

@@ -64,7 +64,7 @@ func (b *builder) fill(n *node) (func(inputs) (inputs, error), error) {
 	}
 	r, i := realmOf(n), b.newInstance(n)
 	child := &Container{realm: r, branch: n.Inner.Path, intake: &intake{}}
-	err := b.create(i)
+	err := b.createAnew(i)
 	if err == nil && !isNil(i.raw) {
 		err = failure(n, "register its children", guard(func() error { return i.raw.(Registrar).Register(b.context(), child) }))
 	}

@@ -22,6 +22,9 @@ type swap struct {
 // replaced is the type of a real component whose own type its fake has taken.
 type replaced struct{}
 
+// replacedSuffix ends the name of a real component whose fake has taken its own.
+const replacedSuffix = " (replaced)"
+
 // findSwaps asks a plan without fakes what each of them is to replace.
 func (p *plan) findSwaps() (swaps []swap, misses []fault) {
 	root, options := p.views[0], p.realm.options
@@ -75,7 +78,7 @@ func (pl *placer) swapIn(n *node) {
 		fake.Traits = &traits{Aliases: n.Aliases(), Tags: n.Tags(), Order: n.Order()}
 		swap.real, pl.fakes = n, append(pl.fakes, fake)
 
-		n.Name, n.Flags = n.Name+" (replaced)", n.Flags|wiring.Named
+		n.Name, n.Flags = n.Name+replacedSuffix, n.Flags|wiring.Named
 		n.Traits = &traits{Tags: n.Tags(), Order: n.Order()}
 		if n.Type == fake.Type {
 			n.Type, n.Flags = keyOf[replaced](), n.Flags&^wiring.Registrar

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/conf"
@@ -36,6 +37,7 @@ func (p *plan) bindSettings() {
 					p.fault(n, err)
 				}
 				p.warn(bound.Warnings())
+				p.secrets = append(p.secrets, bound.Secrets()...)
 			}
 		}
 		if v.config != nil {
@@ -44,7 +46,9 @@ func (p *plan) bindSettings() {
 	}
 }
 
-func blockOf(n *node) string { return cmp.Or(more(n).Prefix, n.Name) }
+func blockOf(n *node) string {
+	return cmp.Or(more(n).Prefix, strings.TrimSuffix(n.Name, replacedSuffix))
+}
 
 func specOf(n *node, k int) conf.Spec {
 	s := &more(n).Settings[k]
@@ -80,6 +84,11 @@ func (v *view) warnOfUnknownKeys(specs []conf.Spec) {
 		blocks = append(blocks, n.Name, blockOf(n))
 		for _, key := range blockKeys {
 			read = append(read, n.Name+"."+key)
+		}
+	}
+	for _, swap := range v.plan.swaps {
+		if swap.real != nil && swap.real.Space == v.space {
+			read = append(read, swap.name)
 		}
 	}
 	for _, a := range v.absent {

@@ -34,6 +34,11 @@ func (c *Container) Stop(ctx context.Context) error {
 
 // stop stops r. Unless it is patient, it does not wait for builds under way.
 func (r *realm) stop(ctx context.Context, patient bool) error {
+	return r.stopFor(ctx, &shutdown{patient: patient})
+}
+
+// stopFor stops r as a part of outer, the stop of its parent.
+func (r *realm) stopFor(ctx context.Context, outer *shutdown) error {
 	t := r.tree
 	t.mu.Lock()
 	reentered := t.doing(r) != 0 || r.closesScopeHere()
@@ -44,10 +49,11 @@ func (r *realm) stop(ctx context.Context, patient bool) error {
 		}
 		return r.joinStop(ctx)
 	}
-	s := &shutdown{realm: r, patient: patient, served: r.stage() == lifecycle.Serving}
+	s := &shutdown{realm: r, patient: outer.patient, served: r.stage() == lifecycle.Serving}
 	// A refresh under way may be using r's instances, so it gets to finish, unless
 	// it could be waiting for this very goroutine.
-	s.awaitsOthers = s.served && (reentered || t.doing(t.root)&inHook == 0)
+	s.mayWait = outer.mayWait || reentered || t.doing(t.root)&inHook == 0
+	s.awaitsOthers = s.served && s.mayWait
 	tx := t.tx
 	r.stopping, r.listed = newAttempt(), false
 	r.state.Store(uint32(lifecycle.Stopping))
@@ -93,10 +99,10 @@ func (r *realm) joinStop(ctx context.Context) error {
 // A shutdown is one stop of a realm.
 type shutdown struct {
 	supervisor
-	realm                         *realm
-	pin                           pin          // keeps its ancestors' replaced instances alive
-	tx                            *transaction // to wait for
-	patient, served, awaitsOthers bool
+	realm                                  *realm
+	pin                                    pin          // keeps its ancestors' replaced instances alive
+	tx                                     *transaction // to wait for
+	patient, served, mayWait, awaitsOthers bool
 }
 
 func (s *shutdown) run(ctx context.Context) (err error) {
@@ -119,7 +125,7 @@ func (s *shutdown) steps(ctx context.Context) {
 	children := slices.Clone(r.children)
 	t.mu.Unlock()
 	for _, child := range slices.Backward(children) {
-		s.add(child.stop(ctx, s.patient))
+		s.add(child.stopFor(ctx, s))
 	}
 
 	t.mu.Lock()
@@ -248,7 +254,13 @@ func (s *shutdown) destroyRetired() {
 	for _, g := range t.retired {
 		lists = append(lists, g.take(r))
 	}
+	t.holds++ // the rest of a generation may be what these depend on
 	t.mu.Unlock()
+	defer func() {
+		t.mu.Lock()
+		t.holds--
+		t.drainDue(s.ctx)
+	}()
 	for _, list := range lists {
 		s.destroy(dependentsFirst(list))
 	}

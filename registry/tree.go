@@ -29,6 +29,7 @@ type tree struct {
 	pins       ring[pin]
 	retired    []*generation
 	draining   bool
+	holds      int // stops that keep the retired from being drained
 	closers    map[any]*closer
 }
 

@@ -58,7 +58,7 @@ func (t *Tree) Bind(s Spec) (*Bound, []error) {
 	if len(b.errs) > 0 {
 		return nil, b.errs
 	}
-	return &Bound{root: root, entries: b.entries, warnings: b.warnings}, nil
+	return &Bound{root: root, entries: b.entries, secrets: b.hidden, warnings: b.warnings}, nil
 }
 
 // A binder walks a type and the configuration side by side.
@@ -67,6 +67,7 @@ type binder struct {
 	spec     Spec
 	errs     []error
 	entries  []Entry
+	hidden   []string // the texts of the secret entries
 	warnings []Warning
 }
 
@@ -261,7 +262,7 @@ func (b *binder) text(n *Node, p *place) (text, origin string, ok bool) {
 
 func (b *binder) record(p place, text, origin string) {
 	if p.secret {
-		text = Mask
+		b.hidden, text = append(b.hidden, text), Mask
 	}
 	b.entries = append(b.entries, Entry{Key: p.key, Value: text, Origin: p.origin(origin), Secret: p.secret})
 }

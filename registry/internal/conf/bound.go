@@ -10,6 +10,7 @@ import (
 type Bound struct {
 	root     *value
 	entries  []Entry
+	secrets  []string
 	warnings []Warning
 }
 
@@ -45,6 +46,14 @@ func (b *Bound) Entries() []Entry {
 		return nil
 	}
 	return slices.Clone(b.entries)
+}
+
+// Secrets lists the texts that Entries masks, to be kept out of messages.
+func (b *Bound) Secrets() []string {
+	if b == nil {
+		return nil
+	}
+	return slices.Clone(b.secrets)
 }
 
 // Warnings lists the unknown keys inside the structs that were bound.
