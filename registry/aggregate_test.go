@@ -61,3 +61,32 @@ func TestAnAggregateMadeDuringARefreshDoesNotOutliveIt(t *testing.T) {
 		assert.Equal(t, "db#2", cursor().dep(0).String(), owner)
 	}
 }
+
+func TestAnOldScopeMakesNoOutdatedAggregateForASingleton(t *testing.T) {
+	r := newRig()
+	r.add("db", 0)
+	r.add("cursor", gen.Aggregate, takes("db"))
+	r.add("owner", 0, provider("cursor"))
+	c := r.start(t)
+	scope, err := c.Scope(background)
+	require.NoError(t, err)
+	require.NoError(t, refresh(background, c, "db"))
+	cursor, err := provide(registry.WithScope(background, scope), named(t, c, "owner"), 0)
+	require.NoError(t, err)
+	assert.Equal(t, "db#2", cursor.dep(0).String())
+}
+
+func TestAnAggregateThatARefreshOvertakesIsMadeAgain(t *testing.T) {
+	r := newRig()
+	r.add("db", 0)
+	r.add("cursor", gen.Aggregate, takes("db"))
+	c := r.start(t)
+	reached, open := r.gate("init cursor")
+	got := async(func() error { _, err := registry.Named[*part](c, "cursor"); return err })
+	<-reached
+	require.NoError(t, refresh(background, c, "db"))
+	open()
+	require.NoError(t, <-got)
+	assert.Equal(t, "db#2", named(t, c, "cursor").dep(0).String())
+	assert.Contains(t, r.saw("destroy"), "cursor#1")
+}

@@ -187,7 +187,7 @@ func (b *builder) aggregate(n *node, at *site) (*instance, error) {
 		return nil, err
 	}
 	defer n.Data.slot.leave(n)
-	return b.obtain(n, at.keeperOfPart(n))
+	return b.part(n, at)
 }
 
 func (b *builder) prototype(n *node) (any, error) {

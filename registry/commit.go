@@ -48,9 +48,7 @@ func (tx *transaction) commit() {
 	for r := range tx.superseded {
 		r.plan.Load().older.Store(nil)
 	}
-	retired = append(retired, tx.takeParts(func(part *instance) bool {
-		return part.born != born && outdated(part.node.Load(), born, map[*node]bool{})
-	})...)
+	retired = append(retired, tx.takeParts((*instance).outdated)...)
 	for _, u := range tx.applied {
 		tx.changes = append(tx.changes, fullName(u.now))
 	}

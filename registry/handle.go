@@ -17,7 +17,6 @@ type handle struct {
 	index     int
 	need      *need
 	parts     *shelf
-	ownsParts bool // parts belongs to an instance
 	depth     int
 	fixed     bool
 	tx        atomic.Pointer[transaction] // that made the holder, while it is open
@@ -39,7 +38,7 @@ func (b *builder) wrap(g *group, at site) (any, error) {
 		h.holder = at.holder.Data.slot
 	}
 	if at.owner != nil && g.Shape == wiring.Provider {
-		h.parts, h.ownsParts = at.shelf(), true
+		h.parts = at.shelf()
 	}
 	h.last.Store(&resolution{at.view, at.holder, g.Items[0]})
 	epoch := b.epoch
@@ -122,11 +121,12 @@ func (h *handle) get(ctx context.Context, s *scope, claim *instance, arguments [
 		if err != nil {
 			return nil, 0, err
 		}
+		if n := now.link.Node; s != h.scope && n != nil && n.Flags&wiring.Aggregate != 0 {
+			s = h.scope // an aggregate lives as long as its owner, not as the caller's scope
+			continue
+		}
 		b := r.tree.builder(ctx, epoch)
 		b.tx, b.scope, b.top, b.arguments = tx, s, claim, arguments
-		if n := now.link.Node; h.ownsParts && n != nil && n.Flags&wiring.Aggregate != 0 {
-			b.scope = h.scope // an aggregate lives as long as its owner, not as the caller's scope
-		}
 		v, err := b.value(now.link, &site{view: now.view, holder: now.holder, index: h.index, need: h.need, parts: h.parts, depth: h.depth, fixed: h.fixed})
 		b.recycle()
 		if err != errMoved {

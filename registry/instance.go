@@ -49,8 +49,9 @@ type instance struct {
 	raw   any // what the constructor returned
 	value any // what consumers get
 	node  atomic.Pointer[node]
-	// born is the epoch of the refresh that made it, or 0. older is the instance
-	// that it replaced, for as long as a scope may see that one.
+	// born is the epoch of the refresh that made it, or 0; of an aggregate, that
+	// of the graph it was made from. older is the instance that it replaced, for
+	// as long as a scope may see that one.
 	born  uint64
 	older atomic.Pointer[instance]
 	extra *extra    // nil for most; allocated before the instance is shared

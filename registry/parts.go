@@ -41,12 +41,38 @@ func (tx *transaction) takeParts(test func(*instance) bool) (taken []*instance) 
 	return taken
 }
 
-// outdated reports whether the commit of the epoch born has changed what an
-// instance that was made as was would be made of. tree.mu is held.
-func outdated(was *node, born uint64, seen map[*node]bool) bool {
+// part returns the aggregate n for the site. If a commit has overtaken the
+// build and outdated it, it destroys that and has the request begin again.
+func (b *builder) part(n *node, at *site) (*instance, error) {
+	s, t := at.keeperOfPart(n), b.tree
+	i, err := b.obtain(n, s)
+	if err != nil || at.owner != nil || b.scope != nil || b.tx != nil || b.epoch == t.epoch.Load() {
+		return i, err
+	}
+	t.mu.Lock()
+	outdated := i.outdated()
+	_, kept, _ := s.find(n)
+	if outdated && kept == i {
+		s.remove(i)
+	}
+	t.mu.Unlock()
+	if !outdated {
+		return i, nil
+	}
+	if kept == i { // or else whoever took it destroys it
+		realmOf(n).logError(b.ctx, "an outdated aggregate could not be destroyed", b.discard(i))
+	}
+	return nil, errMoved
+}
+
+// outdated reports whether a commit has changed what the aggregate i would be
+// made of. tree.mu is held.
+func (i *instance) outdated() bool { return changedSince(i.node.Load(), i.born, map[*node]bool{}) }
+
+func changedSince(was *node, epoch uint64, seen map[*node]bool) bool {
 	replaced := func(n *node) bool {
 		i := n.Data.slot.head.Load()
-		return i != nil && i.born == born && i.older.Load() != nil
+		return i != nil && i.born > epoch
 	}
 	if was.Flags.Shared() {
 		return replaced(was)
@@ -60,7 +86,7 @@ func outdated(was *node, born uint64, seen map[*node]bool) bool {
 		return true
 	}
 	return slices.ContainsFunc(interceptors, replaced) ||
-		slices.ContainsFunc(was.Edges, func(e edge) bool { return spreads(was, e) && outdated(e.To, born, seen) })
+		slices.ContainsFunc(was.Edges, func(e edge) bool { return spreads(was, e) && changedSince(e.To, epoch, seen) })
 }
 
 // forgetParts lets go of the aggregates of a prototype, which are never

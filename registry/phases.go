@@ -14,8 +14,10 @@ import (
 // make takes i through every phase, and undoes what it did if one fails.
 func (b *builder) make(i *instance) error {
 	n := i.node.Load()
-	if b.tx != nil && n.Flags&wiring.Aggregate != 0 {
-		i.born = b.tree.epoch.Load() + 1
+	if n.Flags&wiring.Aggregate != 0 {
+		if i.born = b.epoch; b.tx != nil {
+			i.born = b.tree.epoch.Load() + 1
+		}
 	}
 	if n.Data.roles&simple != 0 {
 		v, err := b.construct(n, i)

@@ -62,7 +62,7 @@ func (p program) run(module *registry.Module, opts []registry.Option) bool {
 	defer cancel()
 	go w.watch(ctx, c, p.hangUp)
 	result := make(chan error, 1)
-	go func() { result <- c.Run(ctx) }()
+	go func() { result <- runToTheEnd(ctx, c, w.options.StopWithin()) }()
 	select {
 	case err = <-result:
 	case first := <-p.stop:
@@ -79,14 +79,23 @@ func (p program) run(module *registry.Module, opts []registry.Option) bool {
 				return false
 			}
 		}
-		if onlyCancelled(err) { // the signal came during the start
-			err = nil
-		}
 	}
 	if err != nil {
 		fmt.Fprintln(p.stderr, err)
 	}
 	return err == nil
+}
+
+// runToTheEnd is Run, but gives a component that outlasts an interrupted start
+// the stop's time to finish and be destroyed, since the process ends next.
+func runToTheEnd(ctx context.Context, c *registry.Container, within time.Duration) error {
+	err := c.Run(ctx)
+	if ctx.Err() == nil || !onlyCancelled(err) {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), within)
+	defer cancel()
+	return c.Stop(ctx)
 }
 
 // onlyCancelled reports whether every cause of err is a cancellation.

@@ -91,6 +91,22 @@ func TestASignalDuringTheStartIsClean(t *testing.T) {
 	})
 }
 
+func TestASignalWaitsForAStartThatIgnoresIt(t *testing.T) {
+	for takes, want := range map[time.Duration]string{time.Second: "", time.Hour: "gave up waiting for server"} {
+		inBubble(t, func(t *testing.T, a *app) {
+			destroyed := make(chan struct{}, 1)
+			a.initialize = func(context.Context) error { time.Sleep(takes); return nil }
+			a.destroy = func(context.Context) error { destroyed <- struct{}{}; return nil }
+			a.launch(nil)
+			a.stop <- syscall.SIGTERM
+			assert.Equal(t, want == "", <-a.clean)
+			assert.Equal(t, want == "", len(destroyed) == 1)
+			assert.Contains(t, a.stderr.String(), want)
+			<-destroyed
+		})
+	}
+}
+
 func TestFailuresArePrinted(t *testing.T) {
 	inBubble(t, func(t *testing.T, a *app) {
 		a.initialize = func(context.Context) error { return errors.New("no disk") }
