@@ -66,7 +66,8 @@ func TestSnippetsComeFromCodeThatIsCompiled(t *testing.T) {
 func TestLinksLeadSomewhereAndTheReadmeListsEveryPage(t *testing.T) {
 	all := pages(t)
 	for path, text := range all {
-		for _, link := range regexp.MustCompile(`\]\(([\w./-]+)(?:#([\w-]+))?\)`).FindAllStringSubmatch(text, -1) {
+		prose := regexp.MustCompile("(?s)```.*?```|`[^`]*`").ReplaceAllString(text, "")
+		for _, link := range regexp.MustCompile(`\]\(([\w./-]+)(?:#([\w-]+))?\)`).FindAllStringSubmatch(prose, -1) {
 			target := filepath.Join(filepath.Dir(path), link[1])
 			if _, err := os.Stat(target); !assert.NoError(t, err, path) || link[2] == "" {
 				continue

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fitscan/fit/cmd/fitscan/internal/adopt"
 	"github.com/fitscan/fit/cmd/fitscan/internal/diff"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate"
 	"github.com/fitscan/fit/cmd/fitscan/internal/output"
@@ -53,8 +54,7 @@ it cannot translate is listed by position, and then no file changes.`,
 			if err := j.finish(cmd.Context()); err != nil {
 				return err
 			}
-			a.reportMigration(result, write)
-			return nil
+			return a.reportMigration(cmd.Context(), result, write)
 		},
 	}
 	wire.Flags().BoolVar(&write, "write", false, "change the files, instead of printing a diff")
@@ -71,10 +71,10 @@ it cannot translate is listed by position, and then no file changes.`,
 }
 
 // reportMigration prints the diff, or else the commands that remain to be run.
-func (a *app) reportMigration(result *migrate.Result, written bool) {
+func (a *app) reportMigration(ctx context.Context, result *migrate.Result, written bool) error {
 	if result.Injectors == 0 {
 		fmt.Fprintln(a.stderr, "fitscan: no wire injectors here; nothing to do")
-		return
+		return nil
 	}
 	summary := fmt.Sprintf("%d injectors in a change of %d files", result.Injectors, len(result.Files))
 	if result.Injectors == 1 {
@@ -94,27 +94,24 @@ func (a *app) reportMigration(result *migrate.Result, written bool) {
 			}
 		}
 		fmt.Fprintf(a.stderr, "fitscan: would migrate %s; add --write to do it\n", summary)
-		return
+		return nil
 	}
 	fmt.Fprintf(a.stderr, "fitscan: migrated %s; now run:\n", summary)
 	for _, dir := range result.Modules {
-		run := func(command string) {
+		module, err := adopt.ReadModule(ctx, dir)
+		if err != nil {
+			return err
+		}
+		steps := append(module.ToolSteps(), "go mod tidy")
+		if module.Vendored() {
+			steps = append(steps, "go mod vendor")
+		}
+		for _, step := range steps {
 			if dir != a.dir {
-				command = fmt.Sprintf("-C %q %s", a.relative(dir), command)
+				step = fmt.Sprintf("go -C %q%s", a.relative(dir), strings.TrimPrefix(step, "go"))
 			}
-			fmt.Fprintln(a.stderr, "    go", command)
-		}
-		const module, tool = "github.com/fitscan/fit", "github.com/fitscan/fit/cmd/fitscan"
-		switch mod, _ := os.ReadFile(filepath.Join(dir, "go.mod")); { // it has just been loaded
-		case bytes.Contains(mod, []byte(tool)):
-		case bytes.Contains(mod, []byte(module+" ")):
-			run("mod edit -tool " + tool)
-		default:
-			run("get -tool " + tool)
-		}
-		run("mod tidy")
-		if _, err := os.Stat(filepath.Join(dir, "vendor", "modules.txt")); err == nil {
-			run("mod vendor")
+			fmt.Fprintln(a.stderr, "   ", step)
 		}
 	}
+	return nil
 }

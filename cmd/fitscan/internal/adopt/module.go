@@ -57,28 +57,36 @@ func ReadModule(ctx context.Context, dir string) (Module, error) {
 	}, nil
 }
 
-// Steps returns the commands that generate the registry, starting with those
-// that make fit a dependency if it is none yet.
-func (m Module) Steps() []string {
-	var steps []string
-	if !m.hasTool {
-		// With a replacement, go get would still ask the proxy about fit, which may
-		// refuse. Listing the tool adds its requirements without that.
-		switch info, ok := debug.ReadBuildInfo(); {
-		case m.hasFit:
-			steps = []string{"go mod edit -tool " + fitTool, "go list -mod=mod tool"}
-		case ok && info.Main.Sum != "" && info.Main.Replace == nil: // this program was downloaded, so fit can be too
-			steps = []string{"go get -tool " + fitTool + "@" + info.Main.Version}
-		default:
-			steps = []string{"go mod edit -replace " + quote(fitModule+"="+checkout()) + " -tool " + fitTool, "go list -mod=mod tool"}
-		}
+// ToolSteps returns the commands that make `go tool fitscan` work, if it does not.
+func (m Module) ToolSteps() []string {
+	// With a replacement, go get would still ask the proxy about fit, which may
+	// refuse. Listing the tool adds its requirements without that.
+	const require = "go list -mod=mod tool"
+	switch info, ok := debug.ReadBuildInfo(); {
+	case m.hasTool:
+		return nil
+	case m.hasFit:
+		return []string{"go mod edit -tool " + fitTool, require}
+	case ok && info.Main.Sum != "" && info.Main.Replace == nil: // this program was downloaded, so fit can be too
+		return []string{"go get -tool " + fitTool + "@" + info.Main.Version}
 	}
+	return []string{"go mod edit -replace " + quote(fitModule+"="+checkout()) + " -tool " + fitTool, require}
+}
+
+// Vendored reports whether the module has a vendor folder to keep in step.
+func (m Module) Vendored() bool {
+	_, err := os.Stat(filepath.Join(m.Dir, "vendor", "modules.txt"))
+	return err == nil
+}
+
+// Steps returns [Module.ToolSteps], and then the commands that generate the registry.
+func (m Module) Steps() []string {
 	// Tidying, and vendoring without -e, fail while the code imports a registry
 	// that is not generated yet.
-	if _, err := os.Stat(filepath.Join(m.Dir, "vendor", "modules.txt")); err == nil {
-		return append(steps, "go mod vendor -e", "go generate ./...", "go mod tidy", "go mod vendor")
+	if m.Vendored() {
+		return append(m.ToolSteps(), "go mod vendor -e", "go generate ./...", "go mod tidy", "go mod vendor")
 	}
-	return append(steps, "go generate ./...", "go mod tidy")
+	return append(m.ToolSteps(), "go generate ./...", "go mod tidy")
 }
 
 // checkout returns the folder that this program was built from, if it is still
