@@ -27,9 +27,12 @@ type plan struct {
 	interceptors, listeners []*node
 	swaps                   []swap
 	roots                   []*node // the subgraph under test
-	faults                  []fault
-	warnings, secrets       []string
-	roles                   roles // of any node
+	// demanded are not eager, but an eager component needs them directly.
+	demanded          []*node
+	faults            []fault
+	warnings, secrets []string
+	roles             roles // of any node
+	noFindings        findings
 	// irregular says that reversing the order of creation may not be a safe
 	// order of destruction.
 	irregular bool
@@ -50,13 +53,27 @@ type inputs struct {
 
 // A component is what the container keeps with a node.
 type component struct {
-	def      *gen.Component
-	slot     *slot
-	plan     *plan
+	def  *gen.Component
+	slot *slot
+	plan *plan
+	*findings
+	rank  int32 // with underpins: the first in the chains that rests on it
+	roles roles
+}
+
+// findings are what a plan has to note about few of its components. The others
+// share an empty one, which keeps nodes small.
+type findings struct {
 	settings []*conf.Bound // one for each of def.More.Settings
 	fault    error         // why it cannot be built
-	rank     int32         // with underpins: the first in the chains that rests on it
-	roles    roles
+}
+
+// findingsOf returns n's findings, to be changed.
+func (p *plan) findingsOf(n *node) *findings {
+	if n.Data.findings == &p.noFindings {
+		n.Data.findings = &findings{}
+	}
+	return n.Data.findings
 }
 
 // A fault is a mistake in a plan.
@@ -88,8 +105,8 @@ func (r *realm) newPlan(in inputs, parent, previous *plan) *plan {
 	p.faults = append(p.faults, misses...)
 	p.bindSettings()
 	p.castChains()
-	p.castCosts()
 	p.findWanted()
+	p.castCosts()
 	p.forgetLostBranches()
 	if p.watched() {
 		p.metadata = make([]atomic.Pointer[stereotype.Metadata], len(p.graph.Nodes))
@@ -108,7 +125,7 @@ func (r *realm) resolve(in inputs, parent, previous *plan, swaps []swap) *plan {
 	p.graph.Place(declared, &placer{plan: p, declared: declared})
 	p.assignSlots(previous)
 	for _, n := range p.graph.Nodes {
-		n.Data.plan, n.Data.roles = p, rolesOf(n)
+		n.Data.plan, n.Data.findings, n.Data.roles = p, &p.noFindings, rolesOf(n)
 		if p.isReplaced(n) {
 			n.Data.roles &^= singletonsOnly | fillsChild
 		}
@@ -124,7 +141,7 @@ func (r *realm) resolve(in inputs, parent, previous *plan, swaps []swap) *plan {
 		p.fault(problem.Node, err)
 		if problem.Kind == wiring.Cycle {
 			for _, n := range problem.Others {
-				n.Data.fault = err
+				p.findingsOf(n).fault = err
 			}
 		}
 	}
@@ -168,7 +185,7 @@ func (p *plan) assignSlots(previous *plan) {
 func (p *plan) fault(n *node, err error) {
 	p.faults = append(p.faults, fault{n, err})
 	if n != nil {
-		n.Data.fault = join(n.Data.fault, err)
+		p.findingsOf(n).fault = join(n.Data.fault, err)
 	}
 }
 
@@ -288,6 +305,7 @@ func (p *plan) install(born uint64) (removed []*instance) {
 		return s.node == nil
 	})
 	p.born, r.inputs = born, p.inputs
+	r.live = slices.Grow(r.live, max(0, len(p.graph.Nodes)-len(r.live)))
 	r.reordered = old != nil
 	p.older.Store(old)
 	r.plan.Store(p)

@@ -34,6 +34,7 @@ const (
 	// unwanted is only there for a replaced component, or is outside the
 	// subgraph under test. It is built if asked for, and its faults wait till then.
 	unwanted
+	startsEagerly
 	// simple has no phase but create, and nothing that watches it.
 	simple
 
@@ -142,6 +143,9 @@ func reaches(n *node, s *space) bool {
 func (p *plan) castCosts() {
 	for _, n := range p.graph.Order {
 		d := &n.Data
+		if eager(n) {
+			d.roles |= startsEagerly
+		}
 		if n.Flags&wiring.Blocks != 0 || d.roles&postConstructs != 0 || len(more(n).Initialize) > 0 || len(p.interceptors) > 0 {
 			d.roles |= blocks
 		}
@@ -158,6 +162,9 @@ func (p *plan) castCosts() {
 		}
 		for _, e := range n.Edges {
 			d.roles |= e.To.Data.roles & reenters
+			if e.To.Data.roles&startsEagerly == 0 && d.roles&startsEagerly != 0 && e.Strong() {
+				p.demanded = append(p.demanded, e.To)
+			}
 			switch {
 			case e.Kind&wiring.ByProvider != 0:
 				d.roles |= reenters

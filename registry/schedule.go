@@ -27,18 +27,26 @@ type outcome struct {
 	err  error
 }
 
-// buildAll builds the eager ones among roots, and all that they need.
-func (p *plan) buildAll(b *builder, cancel context.CancelCauseFunc, roots []*node) error {
-	if len(roots) == 0 {
-		return nil
+// buildAll builds the eager singletons: first the listeners, then the
+// interceptors, then the rest.
+func (p *plan) buildAll(b *builder, cancel context.CancelCauseFunc) error {
+	isLazy := func(n *node) bool { return n.Data.roles&startsEagerly == 0 }
+	for _, first := range [][]*node{p.listeners, p.interceptors} {
+		if len(first) == 0 {
+			continue
+		}
+		if err := p.build(b, cancel, 0, p.reach(slices.DeleteFunc(slices.Clone(first), isLazy), edge.Strong)); err != nil {
+			return err
+		}
 	}
-	var needed []bool // nil if all are
-	if len(roots) < len(p.graph.Nodes) || slices.ContainsFunc(roots, func(n *node) bool { return !eager(n) }) {
-		needed = p.reach(slices.DeleteFunc(slices.Clone(roots), func(n *node) bool { return !eager(n) }), edge.Strong)
-	}
+	return p.build(b, cancel, startsEagerly, p.reach(p.demanded, func(e edge) bool { return e.Strong() && isLazy(e.To) }))
+}
+
+// build builds the nodes that have the role, and those that needed marks.
+func (p *plan) build(b *builder, cancel context.CancelCauseFunc, role roles, needed []bool) error {
 	s := schedule{plan: p, builder: b, cancel: cancel, pending: make([]int32, len(p.graph.Nodes))}
 	for k, n := range p.graph.Order {
-		if (needed == nil || needed[n.ID]) && lead(n) == n {
+		if (n.Data.roles&role != 0 || needed[n.ID]) && lead(n) == n {
 			if len(b.slab) == 0 {
 				b.slab = make([]instance, min(64, len(p.graph.Order)-k))
 			}

@@ -32,7 +32,7 @@ func (p *plan) bindSettings() {
 		for _, n := range v.space.Nodes {
 			for _, spec := range specs[n] {
 				bound, errs := v.config.Bind(spec)
-				n.Data.settings = append(n.Data.settings, bound)
+				p.findingsOf(n).settings = append(n.Data.settings, bound)
 				for _, err := range errs {
 					p.fault(n, err)
 				}

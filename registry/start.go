@@ -128,10 +128,8 @@ func (r *realm) startPhases(b *builder, cancel context.CancelCauseFunc) error {
 	if err := p.check(); err != nil {
 		return err
 	}
-	for _, roots := range [][]*node{p.listeners, p.interceptors, p.graph.Order} {
-		if err := p.buildAll(b, cancel, roots); err != nil {
-			return err
-		}
+	if err := p.buildAll(b, cancel); err != nil {
+		return err
 	}
 	if err := r.enter(b.ctx, lifecycle.Serving); err != nil {
 		return err

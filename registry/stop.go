@@ -196,7 +196,7 @@ func (s *shutdown) destroyAll(p *plan, list []*instance) {
 func (r *realm) lingering(current *plan) []*node {
 	var nodes []*node
 	var plans []*plan
-	if current.hasScoped {
+	if current.hasScoped && (current.irregular || r.scopes.first() != nil) { // a hook may yet open one
 		plans = append(plans, current)
 	}
 	for s := range r.scopes.all() {

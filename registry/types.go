@@ -5,9 +5,6 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"sync"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/route"
@@ -112,65 +109,6 @@ func (p *plan) Implementers(s *space, iface any, method string) []*node {
 		}
 	}
 	return found
-}
-
-// A methodIndex lists a space's nodes by the names of their methods, which
-// keeps matching interfaces from being quadratic.
-type methodIndex struct {
-	once     sync.Once
-	byMethod map[string][]*node
-	unlisted []*node
-}
-
-func (v *view) implementers(iface reflect.Type, method string) []*node {
-	misfit := func(n *node) bool { return !typeOf(n.Type).Implements(iface) }
-	if method != "" {
-		v.methods.once.Do(v.indexMethods)
-		found := v.methods.byMethod[method]
-		if len(v.methods.unlisted) > 0 {
-			found = slices.Concat(found, v.methods.unlisted)
-			slices.SortFunc(found, func(a, b *node) int { return int(a.ID - b.ID) })
-		}
-		if slices.ContainsFunc(found, misfit) {
-			found = slices.DeleteFunc(slices.Clone(found), misfit)
-		}
-		if len(found) > 0 {
-			return found
-		}
-	}
-	var found []*node
-	for _, n := range v.space.Nodes {
-		if !misfit(n) {
-			found = append(found, n)
-		}
-	}
-	return found
-}
-
-func (v *view) indexMethods() {
-	nodes := v.space.Nodes
-	byMethod := make(map[string][]*node, len(nodes))
-	for i, n := range nodes {
-		if n.Data.roles&methodsListed == 0 {
-			v.methods.unlisted = append(v.methods.unlisted, n)
-			continue
-		}
-		for rest := n.Data.def.Methods; rest != ""; {
-			var name string
-			name, rest, _ = strings.Cut(rest, " ")
-			if others := byMethod[name]; others != nil {
-				byMethod[name] = append(others, n)
-			} else {
-				byMethod[name] = nodes[i : i+1 : i+1]
-			}
-		}
-	}
-	v.methods.byMethod = byMethod
-}
-
-func exported(name string) bool {
-	first, _ := utf8.DecodeRuneInString(name)
-	return unicode.IsUpper(first)
 }
 
 // isNil reports whether v holds nothing that a method could be called on.

@@ -78,6 +78,9 @@ func withoutRepeats[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
 		name string
 		typ  T
 	}
+	if !slices.ContainsFunc(nodes, func(n *Node[T, D]) bool { return n.Flags&(Derived|External) != 0 }) {
+		return nodes
+	}
 	seen := map[identity][]*Node[T, D]{}
 	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node[T, D]) bool {
 		if n.Flags&(Derived|External) == 0 {

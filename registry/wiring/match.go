@@ -8,14 +8,30 @@ import (
 // Match answers a need from within s. asker is the component that has the
 // need, or nil for a lookup by the program.
 func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Problem[T, D]) {
-	// By far the most needs name the type of exactly one plain component.
+	// By far the most needs are met by exactly one plain component of this space.
 	var zero T
-	if n := *s.place(need.Type); n != nil && n.sameType == nil && n != asker && n.Traits == nil &&
-		n.Flags&(Default|Derived) == 0 && need.Name == "" && need.Tag == zero && (asker == nil || asker.Inner == nil) {
-		return Link[T, D]{Node: n}, nil
+	if need.Name == "" && need.Tag == zero && (asker == nil || asker.Inner == nil) {
+		n := *s.place(need.Type)
+		if n != nil && n.sameType != nil {
+			n = nil
+		} else if n == nil && need.Method != "" {
+			n = s.soleImplementer(need)
+		}
+		if n != nil && n != asker && n.Traits == nil && n.Flags&(Default|Derived) == 0 {
+			return Link[T, D]{Node: n}, nil
+		}
 	}
 	r := request[T, D]{space: s, need: need, asker: asker}
 	return r.match(need.Type)
+}
+
+func (s *Space[T, D]) soleImplementer(need *Need[T]) *Node[T, D] {
+	if shape, _ := s.Types.Shape(need.Type); shape == Interface {
+		if found := s.Types.Implementers(s, need.Type, need.Method); len(found) == 1 && certain(found[0]) {
+			return found[0]
+		}
+	}
+	return nil
 }
 
 // Collect links a slice of need.Type, whose own type is slice, for a lookup

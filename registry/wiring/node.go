@@ -121,7 +121,7 @@ type Traits[T comparable] struct {
 }
 
 // A Node is a component in a [Space]. The caller fills in the fields up to
-// Data, and the graph fills in the rest.
+// Flags, and the graph fills in the rest.
 type Node[T comparable, D any] struct {
 	// Name is explicit, or else "package.Identifier".
 	Name string
@@ -129,11 +129,13 @@ type Node[T comparable, D any] struct {
 	Package string
 	Pos     string
 	Type    T
-	Flags   Flags
 	Traits  *Traits[T] // may be nil
 	Needs   []Need[T]
 	Data    D
+	Flags   Flags
 
+	// ID is the node's index in [Graph.Nodes].
+	ID    int32
 	Space *Space[T, D]
 	// Inner is the child container that a registrar owns.
 	Inner *Space[T, D]
@@ -144,8 +146,6 @@ type Node[T comparable, D any] struct {
 	// Cycle is set for singletons that are built together because they reach
 	// each other through fields or setters. It lists them in creation order.
 	Cycle *[]*Node[T, D]
-	// ID is the node's index in [Graph.Nodes].
-	ID int32
 
 	sameType *Node[T, D] // the next node of this type in the space
 }
