@@ -28,6 +28,9 @@ func TestTheApplicationHasTheStatedShape(t *testing.T) {
 // The runner fails unless each contender builds every component once and runs
 // every stop hook, so this checks that the comparison is of equal work.
 func TestEveryContenderDoesTheSameWork(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it builds every contender")
+	}
 	var out strings.Builder
 	require.NoError(t, run(settings{sizes: []int{40}, parts: "scan,build,run", rounds: 1, benchtime: time.Millisecond}, &out))
 	for _, contender := range []string{"fit", "wire", "fx", "dig", "do", "bare table"} {
