@@ -25,17 +25,20 @@ type guest struct {
 	plugin   Plugin
 	config   atomic.Pointer[process.Config]
 	stopping atomic.Bool
+	// orphaned is set if the lifeline has ended without a farewell.
+	orphaned atomic.Bool
 }
 
 // serveHost serves p until lifeline ends, as it does when the host closes it or dies.
 func serveHost(p Plugin, folder process.Folder, lifeline io.Reader) (err error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
+	g, host := &guest{plugin: p}, wire.OverSocket("the host", folder.HostSocket())
 	go func() {
-		_, _ = io.Copy(io.Discard, lifeline) // an error ends it as well
+		said, _ := io.Copy(io.Discard, lifeline) // an error ends it as well
+		g.orphaned.Store(said == 0)
 		cancel()
 	}()
-	g, host := &guest{plugin: p}, wire.OverSocket("the host", folder.HostSocket())
 	g.config.Store(&process.Config{})
 	if g.kernel, err = newKernel(ctx, moduleOf(standIn("plugin.host", gen.Default, host, &gen.More{Service: wire.Upstream{}})), g); err != nil {
 		return err
@@ -52,7 +55,9 @@ func serveHost(p Plugin, folder process.Folder, lifeline io.Reader) (err error) 
 			process.VerbHealth: wire.VerbOf(g.health), process.VerbStop: wire.VerbOf(g.stop),
 		},
 	}}
-	go server.Serve(listener) // ends with the process
+	go server.Serve(listener)
+	defer server.Close()
+	defer host.Close()
 	defer func() { err = errors.Join(err, g.leave(folder)) }()
 	hello := process.Hello{Name: p.Name, Version: p.Version, Level: p.Level, Services: process.Signatures(servicesOf(p.Module))}
 	if err := host.Do(ctx, process.VerbHello, hello, nil); err != nil && ctx.Err() == nil {
@@ -80,12 +85,18 @@ func (g *guest) leave(folder process.Folder) (err error) {
 	case <-ctx.Done():
 		err = fmt.Errorf("gave up stopping after %s", process.OrphanTimeout)
 	}
-	if conn, err := net.DialTimeout("unix", folder.HostSocket(), time.Second); err == nil {
-		_ = conn.Close() // the host lives, and the folder is its own
-	} else {
+	if g.orphaned.Load() || !accepts(folder.HostSocket()) {
 		folder.Remove()
 	}
 	return err
+}
+
+func accepts(socket string) bool {
+	conn, err := net.DialTimeout("unix", socket, time.Second)
+	if err == nil {
+		_ = conn.Close() // it has carried nothing
+	}
+	return err == nil
 }
 
 // Layers implements config.Source with what the host has sent last.

@@ -4,7 +4,8 @@
 // executable with the folder's path in [FolderVariable]. The plugin listens on a
 // second socket and says hello; the host then asks it to start, to configure
 // itself anew, for its health, and in the end to stop. The plugin's standard input
-// is a pipe that only the host can write to, so its end tells that the host is gone.
+// is a pipe that only the host can write to, and it stops when that ends. A host that
+// lives on writes [Farewell] first.
 package process
 
 import (
@@ -17,6 +18,10 @@ import (
 
 // FolderVariable is set in the environment of a plugin that has a host.
 const FolderVariable = "FIT_PLUGIN_FOLDER"
+
+// Farewell tells a plugin to leave the folder to the host. A probe of the host's
+// socket cannot tell that alone: a killed host may close the pipe before the socket.
+const Farewell = "\n"
 
 // OrphanTimeout is how long a plugin whose host is gone has to stop.
 const OrphanTimeout = 2 * time.Second

@@ -14,7 +14,7 @@ import (
 // A child is one run of the executable.
 type child struct {
 	cmd      *exec.Cmd
-	lifeline io.Closer
+	lifeline io.WriteCloser
 	exited   chan struct{}
 }
 
@@ -55,7 +55,8 @@ func (c *child) kill() {
 
 // dismiss lets the child exit by itself until ctx ends.
 func (c *child) dismiss(ctx context.Context) {
-	_ = c.lifeline.Close() // the exit closes it too
+	_, _ = io.WriteString(c.lifeline, Farewell) // both fail if it has exited
+	_ = c.lifeline.Close()
 	select {
 	case <-c.exited:
 	case <-ctx.Done():
