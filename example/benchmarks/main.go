@@ -54,6 +54,9 @@ func run(s settings, out io.Writer) (err error) {
 		return err
 	}
 	for _, size := range s.sizes {
+		if size >= 5000 && s.parts != "scan" {
+			fmt.Fprintf(os.Stderr, "\ncompiling %d components takes many minutes, and wire's injector several GB; -sizes leaves them out\n", size)
+		}
 		results, err := b.measure(newApp(size))
 		if err != nil {
 			return fmt.Errorf("%d components: %w", size, err)
