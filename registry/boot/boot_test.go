@@ -50,9 +50,9 @@ func (a *app) launch(args []string, opts ...registry.Option) {
 }
 
 // built lets the watcher look many times, and returns the ports built since the
-// last call.
+// last call. It ends between two looks, so that the next step races none.
 func (a *app) built() (ports []int) {
-	time.Sleep(10 * time.Second)
+	time.Sleep(10*time.Second + time.Microsecond)
 	for len(a.ports) > 0 {
 		ports = append(ports, <-a.ports)
 	}
