@@ -37,6 +37,22 @@ func TestPrograms(t *testing.T) {
 			programs = append(programs, g)
 		})
 	}
+	runAll(t, work, programs)
+}
+
+// TestFilesOfFormat1StillWork runs programs on the generated files that they were
+// committed with. Those stand for users' files, so they are never recorded again.
+func TestFilesOfFormat1StillWork(t *testing.T) {
+	work, programs := t.TempDir(), goldens(t, "format1/*")
+	for _, g := range programs {
+		g.frozen = true
+		g.extract(t, work)
+	}
+	runAll(t, work, programs)
+}
+
+// runAll vets, builds and runs the programs that are in the folder work.
+func runAll(t *testing.T, work string, programs []*golden) {
 	if testing.Short() || len(programs) == 0 {
 		return
 	}
@@ -57,7 +73,9 @@ func TestPrograms(t *testing.T) {
 			vet, build = append(vet, "./"+g.name+"/..."), append(build, "./"+path.Join(g.name, g.option("main")))
 		}
 		goCommand(t, work, build...)
-		goCommand(t, work, vet...)
+		if !programs[0].frozen { // a later vet could ask for an edit
+			goCommand(t, work, vet...)
+		}
 		for _, g := range programs {
 			cmd := exec.CommandContext(t.Context(), filepath.Join(bin, path.Base(path.Join(g.name, g.option("main")))))
 			cmd.Dir = g.dir

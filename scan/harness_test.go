@@ -31,6 +31,7 @@ var update = flag.Bool("update", false, "rewrite the want/ sections of the golde
 type golden struct {
 	path, name, dir string
 	archive         *txtar.Archive
+	frozen          bool // -update leaves it alone
 }
 
 func goldens(t *testing.T, pattern string) []*golden {
@@ -118,7 +119,7 @@ func (g *golden) expect(t *testing.T, section, got string) {
 	if i >= 0 {
 		want = string(g.archive.Files[i].Data)
 	}
-	if !*update || got == want {
+	if !*update || g.frozen || got == want {
 		assert.Equal(t, want, got, "%s: want/%s", g.path, section)
 		return
 	}
