@@ -144,7 +144,7 @@ func (p *Process) start(ctx context.Context) (offers []wire.Offer, err error) {
 	return offers, err
 }
 
-// dismiss ends the child, if there is one, by the way that it takes when its host dies.
+// dismiss ends the child, if there is one, by closing its lifeline.
 func (p *Process) dismiss(ctx context.Context) {
 	if p.child != nil {
 		ctx, cancel := context.WithTimeout(ctx, 2*OrphanTimeout)
