@@ -20,8 +20,9 @@ import (
 
 // Main runs the module until its run methods end, or until SIGINT or SIGTERM,
 // and then stops it within [registry.StopTimeout]. It returns if all went well.
-// Otherwise it prints the error and exits with 1, as it does at once on a second
-// signal.
+// Otherwise it prints the error, with the stack of any panic, and exits with the
+// result of the error's ExitCode() int method, or with 1 if it has none. A second
+// signal makes it exit with 1 at once.
 //
 // The configuration is [config.Standard] for the working folder and the command
 // line, over any sources of [registry.WithConfig]. SIGHUP reloads it, and so
@@ -33,13 +34,14 @@ func Main(module *registry.Module, opts ...registry.Option) {
 	defer signal.Stop(stop)
 	defer signal.Stop(hangUp)
 	p := program{args: os.Args[1:], stop: stop, hangUp: hangUp, stderr: os.Stderr}
-	if !p.run(module, opts) {
-		os.Exit(1)
+	if code := p.run(module, opts); code != 0 {
+		os.Exit(code)
 	}
 }
 
-// echo is how long after a SIGINT another one counts as the same. One Ctrl-C
-// arrives twice under a parent that forwards signals, as go tool does.
+// echo is how long after a signal another of its kind counts as the same one. A
+// signal arrives twice when it is sent to the process group and a parent also
+// forwards it, as go tool and timeout(1) do.
 const echo = 250 * time.Millisecond
 
 // A program is what Main takes from the process.
@@ -49,14 +51,13 @@ type program struct {
 	stderr       io.Writer
 }
 
-// run reports whether the module ended cleanly.
-func (p program) run(module *registry.Module, opts []registry.Option) bool {
+// run returns the exit code.
+func (p program) run(module *registry.Module, opts []registry.Option) int {
 	opts = append(slices.Clip(opts), registry.WithConfig(config.Standard(".", p.args)))
 	w := newWatcher(setup.Apply(opts).ForContainer())
 	c, err := registry.New(module, append(opts, registry.WithConfig(w))...)
 	if err != nil {
-		fmt.Fprintln(p.stderr, err)
-		return false
+		return report(p.stderr, err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
@@ -72,18 +73,15 @@ func (p program) run(module *registry.Module, opts []registry.Option) bool {
 			case err = <-result:
 				stopped = true
 			case sig := <-p.stop:
-				if first == os.Interrupt && sig == first && time.Since(began) < echo {
+				if sig == first && time.Since(began) < echo {
 					continue
 				}
 				fmt.Fprintf(p.stderr, "a second signal (%v) forces the exit before the stop has finished\n", sig)
-				return false
+				return 1
 			}
 		}
 	}
-	if err != nil {
-		fmt.Fprintln(p.stderr, err)
-	}
-	return err == nil
+	return report(p.stderr, err)
 }
 
 // runToTheEnd is Run, but gives a component that outlasts an interrupted start
@@ -100,11 +98,8 @@ func runToTheEnd(ctx context.Context, c *registry.Container, within time.Duratio
 
 // onlyCancelled reports whether every cause of err is a cancellation.
 func onlyCancelled(err error) bool {
-	switch e := err.(type) {
-	case interface{ Unwrap() []error }:
-		return !slices.ContainsFunc(e.Unwrap(), func(err error) bool { return !onlyCancelled(err) })
-	case interface{ Unwrap() error }:
-		return onlyCancelled(e.Unwrap())
+	if all := causes(err); len(all) > 0 {
+		return !slices.ContainsFunc(all, func(cause error) bool { return !onlyCancelled(cause) })
 	}
 	return errors.Is(err, context.Canceled)
 }

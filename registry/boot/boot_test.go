@@ -45,7 +45,7 @@ func (a *app) launch(args []string, opts ...registry.Option) {
 			Destroy:    []gen.Func{func(c *gen.Call) { c.Err = a.destroy(c.Ctx) }},
 		}}
 	module := &gen.Module{Format: 1, Packages: []*gen.Package{{Format: 1, Components: []gen.Component{server}}}}
-	go func() { a.clean <- program{args, a.stop, a.hangUp, &a.stderr}.run(module, opts) }()
+	go func() { a.clean <- program{args, a.stop, a.hangUp, &a.stderr}.run(module, opts) == 0 }()
 	synctest.Wait()
 }
 
@@ -126,7 +126,7 @@ func TestAHangingStop(t *testing.T) {
 			a.built()
 			for range signals {
 				a.stop <- syscall.SIGTERM
-				synctest.Wait()
+				time.Sleep(echo)
 			}
 			assert.False(t, <-a.clean)
 			assert.Contains(t, a.stderr.String(), want)
@@ -134,16 +134,26 @@ func TestAHangingStop(t *testing.T) {
 	}
 }
 
-func TestAForwardedInterruptIsNoSecondSignal(t *testing.T) {
-	for gap, clean := range map[time.Duration]bool{time.Millisecond: true, echo: false} {
+func TestAForwardedSignalIsNoSecondSignal(t *testing.T) {
+	for _, test := range []struct {
+		first, second os.Signal
+		gap           time.Duration
+		clean         bool
+	}{
+		{os.Interrupt, os.Interrupt, time.Millisecond, true},
+		{syscall.SIGTERM, syscall.SIGTERM, time.Millisecond, true},
+		{os.Interrupt, os.Interrupt, echo, false},
+		{syscall.SIGTERM, syscall.SIGTERM, echo, false},
+		{os.Interrupt, syscall.SIGTERM, time.Millisecond, false},
+	} {
 		inBubble(t, func(t *testing.T, a *app) {
 			a.destroy = func(context.Context) error { time.Sleep(time.Second); return nil }
 			a.launch(nil)
 			a.built()
-			a.stop <- os.Interrupt
-			time.Sleep(gap)
-			a.stop <- os.Interrupt
-			assert.Equal(t, clean, <-a.clean, gap)
+			a.stop <- test.first
+			time.Sleep(test.gap)
+			a.stop <- test.second
+			assert.Equal(t, test.clean, <-a.clean, test)
 			a.built() // lets a forced stop end
 		})
 	}
