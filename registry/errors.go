@@ -79,7 +79,8 @@ func (e *phaseError) Unwrap() error { return e.cause }
 // position and the chain that the container has put around it. Of several it
 // returns the first. Any other error, and nil, it returns unchanged.
 func Cause(err error) error {
-	if e, ok := errors.AsType[*phaseError](err); ok {
+	var e *phaseError
+	if errors.As(err, &e) {
 		return e.cause
 	}
 	return err

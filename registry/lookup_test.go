@@ -79,7 +79,11 @@ func TestAThousandGoroutinesBuildALazyComponentOnce(t *testing.T) {
 	c := r.start(t)
 	var users sync.WaitGroup
 	for range 1000 {
-		users.Go(func() { assert.Equal(t, 1, named(t, c, "lazy").serial) })
+		users.Add(1)
+		go func() {
+			defer users.Done()
+			assert.Equal(t, 1, named(t, c, "lazy").serial)
+		}()
 	}
 	<-reached
 	open()
@@ -108,14 +112,16 @@ func TestLookupsRacingStop(t *testing.T) {
 		c := r.start(t)
 		var users sync.WaitGroup
 		for _, name := range []string{"a", "b", "c", "c"} {
-			users.Go(func() {
+			users.Add(1)
+			go func() {
+				defer users.Done()
 				scope, err := c.Scope(background)
 				var p *part
 				if err == nil {
 					p, err = registry.Named[*part](scope, name)
 				}
 				assert.True(t, p != nil && err == nil || errors.Is(err, registry.ErrStopped), "%v", err)
-			})
+			}()
 		}
 		require.NoError(t, c.Stop(background))
 		users.Wait()

@@ -1,3 +1,5 @@
+//go:build go1.25
+
 package registry_test
 
 import (
@@ -69,14 +71,16 @@ func TestReadersSeeAllOldOrAllNew(t *testing.T) {
 	ctx, cancel := context.WithCancel(background)
 	var readers sync.WaitGroup
 	for range 2 {
-		readers.Go(func() {
+		readers.Add(1)
+		go func() {
+			defer readers.Done()
 			for ctx.Err() == nil {
 				all, err := registry.All[*part](c)
 				if !assert.NoError(t, err) || !assert.Same(t, all[0], all[1].dep(0)) {
 					return
 				}
 			}
-		})
+		}()
 	}
 	for range 50 {
 		require.NoError(t, refresh(background, c, "a"))

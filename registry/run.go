@@ -105,15 +105,27 @@ func (r *realm) startRunner(i *instance) {
 			select {
 			case <-before.done:
 			case <-ctx.Done():
-				without.Go(func() { <-before.done }) // its own successor must wait too
+				without.Add(1) // its own successor must wait too
+				go func() {
+					defer without.Done()
+					<-before.done
+				}()
 			}
 		}
 		if ctx.Err() == nil {
 			for _, f := range more(n).Run {
-				withContext.Go(func() { r.callRun(ctx, i, f, false) })
+				withContext.Add(1)
+				go func() {
+					defer withContext.Done()
+					r.callRun(ctx, i, f, false)
+				}()
 			}
 			for _, f := range more(n).Serve {
-				without.Go(func() { r.callRun(ctx, i, f, true) })
+				without.Add(1)
+				go func() {
+					defer without.Done()
+					r.callRun(ctx, i, f, true)
+				}()
 			}
 		}
 		withContext.Wait()

@@ -121,13 +121,15 @@ func playRandom(t *testing.T, nested bool, verbs ...string) {
 			}
 			var users sync.WaitGroup
 			for _, script := range scripts {
-				users.Go(func() {
+				users.Add(1)
+				go func() {
+					defer users.Done()
 					for _, s := range script {
 						if w.take(s) == nil {
 							done.count(s.verb)
 						}
 					}
-				})
+				}()
 			}
 			users.Wait()
 			if err := c.Stop(background); err != nil {

@@ -38,14 +38,16 @@ func Render(m *model.Model) ([]File, error) {
 	var next atomic.Int64
 	var wg sync.WaitGroup
 	for range runtime.GOMAXPROCS(0) {
-		wg.Go(func() {
+		wg.Add(1)
+		go func() {
+			defer wg.Done()
 			for i := int(next.Add(1)) - 1; i < len(files); i = int(next.Add(1)) - 1 {
 				files[i].Path = m.Files[i].Path
 				if files[i].Content, errs[i] = render(m.Files[i]); errs[i] != nil {
 					errs[i] = fmt.Errorf("generating %s: %w", files[i].Path, errs[i])
 				}
 			}
-		})
+		}()
 	}
 	wg.Wait()
 	if err := errors.Join(errs...); err != nil {

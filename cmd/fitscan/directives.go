@@ -10,7 +10,7 @@ import (
 )
 
 func (a *app) directivesCommand() *cobra.Command {
-	var verbs []cobra.Completion
+	var verbs []string
 	for _, spec := range annotations.All() {
 		verbs = append(verbs, spec.Verb)
 	}

@@ -73,7 +73,8 @@ func (j *job) planCleanup(result *scan.Result) ([]output.File, bool) {
 func (j *job) write(files []output.File) {
 	defer j.tracker.Time("write")()
 	if err := output.Apply(files); err != nil {
-		if r, ok := errors.AsType[output.Refusal](err); ok {
+		var r output.Refusal
+		if errors.As(err, &r) {
 			j.fail(r.Path, r.Reason, "no file has changed")
 		} else {
 			j.fail("", err.Error())

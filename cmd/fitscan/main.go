@@ -86,10 +86,11 @@ func (a *app) execute(ctx context.Context, args []string) (code int) {
 	if err == nil {
 		return 0
 	}
-	if e, ok := errors.AsType[exit](err); ok {
+	var e exit
+	if errors.As(err, &e) {
 		return int(e)
 	}
-	if _, ok := errors.AsType[usageError](err); ok || !started {
+	if errors.As(err, new(usageError)) || !started {
 		fmt.Fprintf(a.stderr, "fitscan: %v\nsee `%s --help`\n", err, cmd.CommandPath())
 		return int(exitUsage)
 	}

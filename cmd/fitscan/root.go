@@ -66,7 +66,7 @@ func notMistypedCommand(cmd *cobra.Command, args []string) error {
 	return fmt.Errorf("unknown command or folder %q", args[0])
 }
 
-func completeDirs(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
+func completeDirs(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 	return nil, cobra.ShellCompDirectiveFilterDirs
 }
 

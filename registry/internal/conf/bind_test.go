@@ -68,11 +68,12 @@ c:
   next: {name: n}
 `))
 	huge, _ := new(big.Int).SetString("99999999999999999999", 10)
+	gone := "gone"
 	assert.Equal(t, everything{
 		Base: Base{"eu"}, Name: "007", On: true, Small: -128, Ratio: 1.5, Z: 1 + 2i, Wait: time.Minute,
 		Since: time.Date(2024, 1, 2, 0, 0, 0, 0, time.UTC), Link: &url.URL{Scheme: "https", Host: "example.com", Path: "/a"},
 		IP: net.ParseIP("10.0.0.1"), Level: slog.LevelWarn, Big: huge, Raw: []byte("a, b"), Ports: []uint16{80, 443},
-		Pair: [2]string{"a", "1.10"}, ByCode: map[int]*string{404: new("gone")}, Weights: map[string]int{"a": 1, "b": 2},
+		Pair: [2]string{"a", "1.10"}, ByCode: map[int]*string{404: &gone}, Weights: map[string]int{"a": 1, "b": 2},
 		Extra: map[string]any{"n": 1, "list": []any{true, 1.5, "x"}}, Tagged: "t", Next: &everything{Name: "n"},
 	}, get[everything](t, tree, "c"))
 }

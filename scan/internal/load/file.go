@@ -142,7 +142,11 @@ func parallel(n int, do func(i int)) {
 	}
 	var wg sync.WaitGroup
 	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
-		wg.Go(work)
+		wg.Add(1)
+		go func() {
+			defer wg.Done()
+			work()
+		}()
 	}
 	work()
 	wg.Wait()

@@ -137,8 +137,8 @@ func (m *Main) Complete(moduleDir string) Edit {
 	if before := bytes.TrimRight(bytes.TrimPrefix(m.src[:at], []byte("\ufeff")), " \t"); len(before) > 0 && before[len(before)-1] != '\n' {
 		text = "\n" + text
 	} else if doc := m.file.Doc; doc != nil {
-		last := doc.List[len(doc.List)-1]
-		if _, directive := ast.ParseDirective(last.Slash, last.Text); !directive && strings.HasPrefix(last.Text, "//") && last.Text != "//" {
+		last := &ast.CommentGroup{List: doc.List[len(doc.List)-1:]} // its Text leaves out a directive
+		if strings.HasPrefix(last.List[0].Text, "//") && last.Text() != "" {
 			text = "//\n" + text
 		}
 	}

@@ -32,7 +32,8 @@ func ReadModule(ctx context.Context, dir string) (Module, error) {
 	cmd := exec.CommandContext(ctx, "go", "mod", "edit", "-json", "go.mod")
 	cmd.Dir = dir
 	out, err := cmd.Output()
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+	var exit *exec.ExitError
+	if errors.As(err, &exit) {
 		return Module{}, errors.New(strings.TrimSpace(string(exit.Stderr)))
 	} else if err != nil {
 		return Module{}, fmt.Errorf("cannot run the go command: %w", err)

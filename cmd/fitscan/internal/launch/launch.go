@@ -51,7 +51,7 @@ func Build(ctx context.Context, dir string, tags []string, stderr io.Writer) (st
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, stderr, stderr
 	cmd.WaitDelay = 5 * time.Second
 	if err := cmd.Run(); err != nil {
-		if _, ok := errors.AsType[*exec.ExitError](err); ok {
+		if errors.As(err, new(*exec.ExitError)) {
 			return "", ErrBuild
 		}
 		return "", fmt.Errorf("go build: %w", err)

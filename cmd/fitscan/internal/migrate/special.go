@@ -14,8 +14,9 @@ func isContext(t types.Type) bool { return types.Unalias(t).String() == "context
 
 // method returns the signature of t's exported method with that name, or nil.
 func method(t types.Type, name string) *types.Signature {
-	if found, ok := types.LookupSelection(t, false, nil, name); ok && found.Kind() == types.MethodVal {
-		return found.Obj().(*types.Func).Signature()
+	found, _, _ := types.LookupFieldOrMethod(t, false, nil, name)
+	if fn, ok := found.(*types.Func); ok {
+		return fn.Signature()
 	}
 	return nil
 }

@@ -102,14 +102,16 @@ func TestConcurrentRuns(t *testing.T) {
 	content := header + strings.Repeat("// a line\n", 10000)
 	var wg sync.WaitGroup
 	for range 16 {
-		wg.Go(func() {
+		wg.Add(1)
+		go func() {
+			defer wg.Done()
 			files, refusals := Plan(wanted(dir, content, "a", "b/c"), nil, []string{dir})
 			assert.Empty(t, refusals)
 			for _, f := range files {
 				assert.NotEqual(t, Update, f.Action, "saw a half-written file")
 			}
 			assert.NoError(t, Apply(files))
-		})
+		}()
 	}
 	wg.Wait()
 	assert.Equal(t, map[string]string{"a/fit_gen.go": content, "b/c/fit_gen.go": content}, contents(t, dir))

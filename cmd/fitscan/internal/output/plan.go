@@ -109,7 +109,8 @@ func LF(content []byte) []byte {
 
 // cause is the message of err without a path, which the caller has.
 func cause(err error) string {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
 		return "cannot write a generated file: " + pathErr.Err.Error()
 	}
 	return err.Error()

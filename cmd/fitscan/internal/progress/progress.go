@@ -37,7 +37,9 @@ func Terminal(w io.Writer) io.Writer {
 func Start(w io.Writer) *Line {
 	l := &Line{stop: make(chan struct{})}
 	l.Set("start")
-	l.wg.Go(func() {
+	l.wg.Add(1)
+	go func() {
+		defer l.wg.Done()
 		start, width := time.Now(), 0
 		for wait := delay; ; wait = interval {
 			select {
@@ -52,7 +54,7 @@ func Start(w io.Writer) *Line {
 				return
 			}
 		}
-	})
+	}()
 	return l
 }
 

@@ -159,7 +159,9 @@ func (p *Process) dismiss(ctx context.Context) {
 func (p *Process) Supervise(report func(error)) {
 	ctx, cancel := context.WithCancel(context.Background())
 	p.cancel = cancel
-	p.supervisor.Go(func() {
+	p.supervisor.Add(1)
+	go func() {
+		defer p.supervisor.Done()
 		for pause := firstPause; ; {
 			began := time.Now()
 			err := p.follow(ctx)
@@ -180,7 +182,7 @@ func (p *Process) Supervise(report func(error)) {
 			}
 			report(nil)
 		}
-	})
+	}()
 }
 
 // follow keeps the child's configuration current until it exits or ctx ends.

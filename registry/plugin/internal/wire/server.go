@@ -109,7 +109,7 @@ func (s *Server) admits(r *http.Request) bool {
 // read takes the body to its end, after which net/http notices a caller that leaves.
 func (s *Server) read(w http.ResponseWriter, r *http.Request) (request Request, _ *refusal) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, s.MaxBody))
-	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+	if errors.As(err, new(*http.MaxBytesError)) {
 		return request, refuse(http.StatusRequestEntityTooLarge, ErrRefused, "the request is larger than the limit of %d bytes", s.MaxBody)
 	}
 	if err == nil {

@@ -130,7 +130,8 @@ func shape(t reflect.Type, seen map[reflect.Type]bool) string {
 
 func structShape(t reflect.Type, seen map[reflect.Type]bool) string {
 	fields := map[string]reflect.Type{}
-	for f := range t.Fields() {
+	for i := range t.NumField() {
+		f := t.Field(i)
 		tag := f.Tag.Get("json")
 		if tag == "-" || !f.IsExported() && !f.Anonymous {
 			continue

@@ -133,9 +133,8 @@ func (f *File) Remove(doc *ast.CommentGroup, n ast.Node) {
 func (f *File) Annotate(doc *ast.CommentGroup, pos token.Pos, directives []string) {
 	text := strings.Join(directives, "\n") + "\n"
 	if doc != nil {
-		last := doc.List[len(doc.List)-1]
-		_, isDirective := ast.ParseDirective(last.Pos(), last.Text)
-		if strings.HasPrefix(last.Text, "//") && last.Text != "//" && !isDirective && !f.removed(last.Pos()) {
+		last := &ast.CommentGroup{List: doc.List[len(doc.List)-1:]} // its Text leaves out a directive
+		if strings.HasPrefix(last.List[0].Text, "//") && last.Text() != "" && !f.removed(last.Pos()) {
 			text = "//\n" + text
 		}
 	}

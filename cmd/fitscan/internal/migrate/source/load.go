@@ -101,7 +101,11 @@ func Load(ctx context.Context, dir, library string, tags, env []string) (*Progra
 func checkAll(list []*Package) {
 	var wg sync.WaitGroup
 	for _, p := range list {
-		wg.Go(p.check)
+		wg.Add(1)
+		go func() {
+			defer wg.Done()
+			p.check()
+		}()
 	}
 	wg.Wait()
 }

@@ -87,7 +87,7 @@ func (r *Reader) providers(f *source.File, expr ast.Expr) []*Provider {
 	if fn, ok := obj.(*types.Func); ok && fn.Signature().Recv() == nil {
 		return r.function(expr.Pos(), fn)
 	}
-	if v, ok := obj.(*types.Var); ok && v.Kind() == types.PackageVar && (IsMarker(v) || v.Type() == types.Typ[types.Invalid]) {
+	if v, ok := obj.(*types.Var); ok && v.Pkg() != nil && v.Parent() == v.Pkg().Scope() && (IsMarker(v) || v.Type() == types.Typ[types.Invalid]) {
 		return r.variable(expr.Pos(), v)
 	}
 	switch name, call := callee(f, expr); {
