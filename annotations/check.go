@@ -42,6 +42,9 @@ func (s Spec) checkArgs(d *Directive, comment string) *Error {
 	if words < s.min || len(d.Args) == 0 && (s.Verb == "when" || s.Verb == "defaults") {
 		return &Error{Message: Prefix + s.Verb + " needs an argument", Hint: usage}
 	}
+	if s.Verb == "allow" {
+		return checkCodes(d, comment)
+	}
 	return nil
 }
 

@@ -25,12 +25,16 @@ const (
 	Getter // a method of an interface
 
 	component = Type | Interface | Func | Method | Var
+	anywhere  = Package | component | Field | Getter
 )
 
 // String lists the places in prose, such as "a function or a method".
 func (p Place) String() string {
 	if p == component {
 		return "a type, function, method or package variable"
+	}
+	if p == anywhere {
+		return "the package clause or any declaration"
 	}
 	var names []string
 	for i, name := range []string{"the package clause", "a type", "an interface", "a function", "a method",
@@ -130,6 +134,9 @@ var table = []Spec{
 		Summary: "Generates a proxy that routes each call to the plugin that implements the interface."},
 	{Verb: "extension", Args: "file.tmpl", Places: Type | Interface, min: 1, max: 1, group: "kind",
 		Summary: "Names the template that writes a component of this type when one is needed and missing."},
+
+	{Verb: "allow", Args: "code…", Places: anywhere, min: 1, max: many, repeats: true,
+		Summary: "Silences the warnings with these codes within the declaration; on the package clause, within the package."},
 }
 
 // All returns every directive, in the order of the manual.

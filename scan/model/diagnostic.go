@@ -38,10 +38,12 @@ const (
 type Diagnostic struct {
 	Pos      Position `json:"position"`
 	Severity Severity `json:"severity"`
-	Message  string   `json:"message"`
-	Notes    []Note   `json:"notes,omitempty"`
-	Hints    []string `json:"hints,omitempty"`
-	Fix      *Fix     `json:"fix,omitempty"`
+	// Code names the kind of a warning, for //fit:allow.
+	Code    string   `json:"code,omitempty"`
+	Message string   `json:"message"`
+	Notes   []Note   `json:"notes,omitempty"`
+	Hints   []string `json:"hints,omitempty"`
+	Fix     *Fix     `json:"fix,omitempty"`
 }
 
 // A Note is a further line of a diagnostic, such as a link in a chain of needs.
@@ -69,6 +71,9 @@ func (d Diagnostic) String() string {
 		b.WriteString("warning: ")
 	}
 	b.WriteString(d.Message)
+	if d.Code != "" {
+		b.WriteString(" [" + d.Code + "]")
+	}
 	for _, note := range d.Notes {
 		b.WriteString("\n    " + note.Text)
 	}

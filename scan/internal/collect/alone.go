@@ -38,7 +38,7 @@ func Alone(fset *token.FileSet, files []*ast.File, pkg *types.Package) []model.D
 	c.CheckUnused(c.Package(pkg, decls), func(name string) bool {
 		return token.IsExported(name) || pkg.Scope().Lookup(ConstructorNames(name)[0]) != nil || Embedded(files, name)
 	})
-	return list.Sorted()
+	return list.Final()
 }
 
 // Embedded reports whether a struct in files embeds a type of that name.

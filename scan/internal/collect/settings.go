@@ -174,7 +174,7 @@ func (b *builder) liveSetter(f *types.Var) *model.Func {
 	sig := fn.Signature()
 	results, ok := errorResult(sig)
 	if !ok || sig.Params().Len() != 1 || !types.Identical(sig.Params().At(0).Type(), f.Type()) {
-		b.Report.Errorf(fn.Pos(), "%s will not set %s live: a reload rebuilds %s instead", fn.Name(), f.Name(), b.c.Name).Warn().
+		b.Report.Errorf(fn.Pos(), "%s will not set %s live: a reload rebuilds %s instead", fn.Name(), f.Name(), b.c.Name).Warn(annotations.Signature).
 			Hint("make it a func(%s), which may return an error", typeset.Text(f.Type()))
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/typeset"
@@ -147,7 +148,7 @@ func (c *Collector) constructor(d *marks.Decl, obj *types.TypeName) *types.Func 
 		c.Report.Errorf(pos, "constructor %s does not return %s or *%[2]s", misfit.Name(), obj.Name()).
 			Hint("to register what it returns, mark %s itself //fit:component", misfit.Name())
 	case misfit != nil:
-		c.Report.Errorf(pos, "%s is built as &%[1]s{}, since %s does not return it", obj.Name(), misfit.Name()).Warn().
+		c.Report.Errorf(pos, "%s is built as &%[1]s{}, since %s does not return it", obj.Name(), misfit.Name()).Warn(annotations.BuiltEmpty).
 			Hint("to use %s, move //fit:component to it", misfit.Name())
 	case chosen:
 		c.Report.Errorf(pos, "constructor %s is not a function of package %s", names[0], obj.Pkg().Name()).

@@ -206,7 +206,7 @@ func (c *Collector) CheckTeardown(comp *Component, flags wiring.Flags) {
 	}
 	cleans := func(r model.Result) bool { return r == model.Cleanup || r == model.Close }
 	if len(comp.Destroy) > 0 || slices.Contains(comp.Methods, "PreDestroy") || comp.Func != nil && slices.ContainsFunc(comp.Func.Results, cleans) {
-		c.Report.At(comp.Pos, "this prototype is never destroyed, so its destroy hook or cleanup never runs").Warn().
+		c.Report.At(comp.Pos, "this prototype is never destroyed, so its destroy hook or cleanup never runs").Warn(annotations.NeverClosed).
 			Hint("mark it //fit:aggregate to have each instance destroyed with its owner")
 	}
 }

@@ -238,6 +238,10 @@ func (r *reader) attach(d Decl, docs ...*ast.CommentGroup) {
 			} else if err := m.Check(d.Place, before); err != nil {
 				d.Damaged = true
 				r.refuse(c, err)
+			} else if m.Verb == "allow" { // it says nothing of what the declaration is
+				for _, code := range m.Args {
+					r.list.Allow(annotations.Warning(code.Value), m.At(code), doc, d.Node)
+				}
 			} else {
 				d.Marks, before = append(d.Marks, m), append(before, m.Directive)
 			}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/load"
 	"github.com/fitscan/fit/scan/internal/marks"
@@ -65,8 +66,8 @@ func (s *scanner) reportVariant(p *pass, v variant) {
 		}
 	}
 	add := func(d model.Diagnostic, serious bool) {
-		if !serious {
-			d.Severity = model.Warning
+		if !serious && d.Severity == model.Error {
+			d.Severity, d.Code = model.Warning, string(annotations.OtherBuild)
 		}
 		if d.Notes = append(d.Notes, model.Note{Text: "in a build with " + v.constraint}); serious || v.real {
 			s.list.Add(d)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/load"
 	"github.com/fitscan/fit/scan/internal/resolve"
@@ -195,7 +196,7 @@ func (l *layout) enlist(r *root, p *load.Package, t model.Table, parts []string)
 func (l *layout) checkLinked(r *root, p *load.Package) {
 	for _, main := range l.listed {
 		if main.Name == "main" && l.imports(main.Path, r.outPath) && !l.imports(main.Path, p.Path) {
-			l.list.Errorf(r.pos(), "New will fail in %s: it does not import %s, which the registry cannot import either", main.Path, p.Path).Warn().
+			l.list.Errorf(r.pos(), "New will fail in %s: it does not import %s, which the registry cannot import either", main.Path, p.Path).Warn(annotations.Unlinked).
 				Hint("add import _ %q to that program, or move //fit:scan to it", p.Path)
 		}
 	}

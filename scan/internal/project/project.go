@@ -67,7 +67,7 @@ func Scan(ctx context.Context, cfg Config) (*model.Model, []model.Diagnostic, er
 	all.Roots = distinct(all.Roots, func(r *model.Root) string { return r.Path })
 	slices.SortStableFunc(all.Files, func(a, b *model.File) int { return len(b.Links) - len(a.Links) })
 	all.Files = distinct(all.Files, func(f *model.File) string { return f.Path })
-	return all, list.Sorted(), nil
+	return all, list.Final(), nil
 }
 
 // distinct sorts list by key, and keeps the first of each.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -19,15 +20,19 @@ type List struct {
 	base  string
 	names map[string]string
 	items []*model.Diagnostic
+	// allowances, like names, is shared with the list's forks.
+	allowances *[]allowance
 }
 
 // New returns a list whose file names are relative to base, unless it is empty.
 func New(fset *token.FileSet, base string) *List {
-	return &List{Fset: fset, base: base, names: map[string]string{}}
+	return &List{Fset: fset, base: base, names: map[string]string{}, allowances: new([]allowance)}
 }
 
 // Fork returns an empty list that names files as l does.
-func (l *List) Fork() *List { return &List{Fset: l.Fset, base: l.base, names: l.names} }
+func (l *List) Fork() *List {
+	return &List{Fset: l.Fset, base: l.base, names: l.names, allowances: l.allowances}
+}
 
 // File returns the name by which diagnostics know the file at path.
 func (l *List) File(path string) string {
@@ -70,9 +75,9 @@ func (e Entry) Note(pos model.Position, format string, args ...any) Entry {
 	return e
 }
 
-// Warn makes the diagnostic a warning.
-func (e Entry) Warn() Entry {
-	e.Severity = model.Warning
+// Warn makes the diagnostic a warning of the given kind.
+func (e Entry) Warn(code annotations.Warning) Entry {
+	e.Severity, e.Code = model.Warning, string(code)
 	return e
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/types"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/scan/internal/typeset"
 )
@@ -81,7 +82,7 @@ func (r *resolver) warnOfEmptyCollections(g *graph) {
 			}
 			for o := range n.Space.OfType(r.Types.Flip(element)) {
 				if o != n {
-					r.list.At(n.Data.Needs[i].Pos, "the %s that %s takes is empty", r.Types.Describe(l.Group.Type), n.Name).Warn().
+					r.list.At(n.Data.Needs[i].Pos, "the %s that %s takes is empty", r.Types.Describe(l.Group.Type), n.Name).Warn(annotations.EmptyCollection).
 						Hint("%s has the type %s; collect that", o, r.Types.Describe(o.Type))
 					break
 				}
