@@ -3,7 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/fitscan/fit/cmd/fitscan/internal/keys"
+	"github.com/fitscan/fit/cmd/fitscan/internal/keyprint"
+	"github.com/fitscan/fit/scan/keys"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -31,13 +32,13 @@ default of a secret.`,
 			all := keys.Collect(m, root, a.dir)
 			switch format.value {
 			case "yaml":
-				return keys.WriteYAML(a.stdout, root.Path, all)
+				return keyprint.WriteYAML(a.stdout, root.Path, all)
 			case "schema":
-				return keys.WriteSchema(a.stdout, root.Path, all)
+				return keyprint.WriteSchema(a.stdout, root.Path, all)
 			case "json":
 				return printJSON(a, all)
 			}
-			return keys.WriteTable(a.stdout, all)
+			return keyprint.WriteTable(a.stdout, all)
 		})
 	}
 	return cmd

@@ -12,28 +12,28 @@ import (
 func (c *collector) relate() {
 	for i, k := range c.keys {
 		for _, secret := range c.secrets {
-			within := len(secret) <= len(k.path)
-			if overlap(k.path, secret) && (within || k.shape.Elem != nil || k.shape.Kind == "any") {
+			within := len(secret) <= len(k.Path)
+			if overlap(k.Path, secret) && (within || k.Shape.Elem != nil || k.Shape.Kind == "any") {
 				k.Defaults, k.SetBy, k.Secret = nil, "", k.Secret || within
 			}
 		}
 		for _, inner := range c.keys[i+1:] {
-			if len(inner.path) <= len(k.path) || !overlap(inner.path, k.path) {
+			if len(inner.Path) <= len(k.Path) || !overlap(inner.Path, k.Path) {
 				break
 			}
-			k.touchy, inner.touchy = true, true
+			k.Unsafe, inner.Unsafe = true, true
 		}
 		// The container gives these words a meaning in any block.
-		last := setting.Fold(k.path[len(k.path)-1])
-		k.touchy = k.touchy || slices.Contains([]string{"active", "class", "exportable", "profile", "profiles"}, last) ||
-			strings.Contains(k.Name, anyName) || slices.ContainsFunc(k.path, isIndex)
+		last := setting.Fold(k.Path[len(k.Path)-1])
+		k.Unsafe = k.Unsafe || slices.Contains([]string{"active", "class", "exportable", "profile", "profiles"}, last) ||
+			strings.Contains(k.Name, AnyName) || slices.ContainsFunc(k.Path, IsIndex)
 	}
 }
 
 // overlap reports whether path matches pattern as far as both go.
 func overlap(path, pattern []string) bool {
 	for i := range min(len(path), len(pattern)) {
-		wild := strings.Contains(pattern[i], anyName) || isIndex(path[i]) && isIndex(pattern[i])
+		wild := strings.Contains(pattern[i], AnyName) || IsIndex(path[i]) && IsIndex(pattern[i])
 		if !wild && setting.Fold(path[i]) != setting.Fold(pattern[i]) {
 			return false
 		}
@@ -41,7 +41,8 @@ func overlap(path, pattern []string) bool {
 	return true
 }
 
-func isIndex(segment string) bool { return strings.Trim(segment, "[0123456789]") == "" }
+// IsIndex reports whether a segment of a path stands for an item of a list.
+func IsIndex(segment string) bool { return strings.Trim(segment, "[0123456789]") == "" }
 
 var index = regexp.MustCompile(`\[(\d+)\]`)
 

@@ -1,10 +1,11 @@
-package keys
+package keyprint
 
 import (
 	"encoding/json"
 	"io"
 	"strings"
 
+	"github.com/fitscan/fit/scan/keys"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -24,8 +25,8 @@ type schema struct {
 }
 
 // WriteSchema prints a JSON Schema for a YAML or JSON file with nested keys.
-func WriteSchema(w io.Writer, title string, keys []*Key) error {
-	s := grow(keys).schema()
+func WriteSchema(w io.Writer, title string, all []*keys.Key) error {
+	s := grow(all).schema()
 	s.Dialect, s.Title = "https://json-schema.org/draft/2020-12/schema", title
 	enc := json.NewEncoder(w)
 	enc.SetEscapeHTML(false)
@@ -36,22 +37,22 @@ func WriteSchema(w io.Writer, title string, keys []*Key) error {
 func (b *branch) schema() *schema {
 	s := &schema{Type: "object"}
 	if k := b.key; k != nil {
-		if s = schemaOf(k.shape); k.fragment || len(b.children) > 0 && k.shape.Elem == nil {
+		if s = schemaOf(k.Shape); k.Fragment || len(b.children) > 0 && k.Shape.Elem == nil {
 			s = &schema{}
 		}
-		s.Description = strings.TrimSpace(k.Description + " (" + strings.Join(append([]string{k.Type}, k.remarks()...), ", ") + ")")
+		s.Description = strings.TrimSpace(k.Description + " (" + strings.Join(append([]string{k.Type}, remarksOn(k)...), ", ") + ")")
 		if s.WriteOnly = k.Secret; len(k.Defaults) == 1 {
-			s.Default = typed(k.shape, k.Defaults[0])
+			s.Default = typed(k.Shape, k.Defaults[0])
 		}
 	}
 	for _, child := range b.children {
-		if b.key == nil && isIndex(child.name) {
+		if b.key == nil && keys.IsIndex(child.name) {
 			s.Type = []string{"array", "object"}
 		}
 		switch {
-		case child.name == anyItem:
+		case child.name == keys.AnyItem:
 			s.Items = child.schema()
-		case child.name == anyName:
+		case child.name == keys.AnyName:
 			s.Additional = child.schema()
 		case s.Properties == nil:
 			s.Properties = map[string]*schema{child.name: child.schema()}

@@ -15,17 +15,17 @@ func (c *collector) template(of Key, t setting.Template) {
 	fallbacks := 0 // how many of the next holes lie within a default
 	for i, hole := range holes {
 		k := of
-		k.path, k.Required = split(rewrite(hole.Key, func(string) string { return anyName })), !hole.HasDefault && fallbacks == 0
-		k.fragment = !lone || i > 0 && !standsFor(holes[i-1], hole, i == 1)
-		if k.fragment {
-			k.Type, k.shape = "string", &model.Shape{Kind: "string"}
+		k.Path, k.Required = split(rewrite(hole.Key, func(string) string { return AnyName })), !hole.HasDefault && fallbacks == 0
+		k.Fragment = !lone || i > 0 && !standsFor(holes[i-1], hole, i == 1)
+		if k.Fragment {
+			k.Type, k.Shape = "string", &model.Shape{Kind: "string"}
 		}
 		if hole.HasDefault {
 			// The default of a placeholder within it may be a secret's.
 			k.Defaults = []string{rewrite(hole.Default, func(key string) string { return "${" + key + "}" })}
-			k.touchy = k.touchy || len(hole.Default.Placeholders()) > 0
+			k.Unsafe = k.Unsafe || len(hole.Default.Placeholders()) > 0
 		}
-		k.touchy = k.touchy || fallbacks > 0
+		k.Unsafe = k.Unsafe || fallbacks > 0
 		fallbacks = max(fallbacks-1, 0)
 		if len(hole.Default.Placeholders()) > 0 {
 			fallbacks = max(fallbacks, len(hole.Key.Placeholders())+len(hole.Default.Placeholders()))

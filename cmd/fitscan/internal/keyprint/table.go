@@ -1,4 +1,6 @@
-package keys
+// Package keyprint prints configuration keys as a table, a sample YAML file or
+// a JSON Schema.
+package keyprint
 
 import (
 	"io"
@@ -6,17 +8,18 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/table"
+	"github.com/fitscan/fit/scan/keys"
 )
 
 // WriteTable prints one line for each key.
-func WriteTable(w io.Writer, keys []*Key) error {
+func WriteTable(w io.Writer, all []*keys.Key) error {
 	rows := [][]string{{"KEY", "TYPE", "DEFAULT", "READ BY", "DESCRIPTION"}}
-	for _, k := range keys {
+	for _, k := range all {
 		var cell []string
 		if len(k.Defaults) > 0 {
-			cell = append(cell, k.defaultText())
+			cell = append(cell, defaultText(k))
 		}
-		if remarks := k.remarks(); len(remarks) > 0 {
+		if remarks := remarksOn(k); len(remarks) > 0 {
 			cell = append(cell, "("+strings.Join(remarks, ", ")+")")
 		}
 		readers := k.ReadBy[0]
@@ -28,7 +31,7 @@ func WriteTable(w io.Writer, keys []*Key) error {
 	return table.Write(w, rows)
 }
 
-func (k *Key) defaultText() string {
+func defaultText(k *keys.Key) string {
 	var texts []string
 	for _, text := range k.Defaults {
 		if text == "" || text != strings.TrimSpace(text) {
@@ -39,7 +42,7 @@ func (k *Key) defaultText() string {
 	return strings.Join(texts, " or ")
 }
 
-func (k *Key) remarks() []string {
+func remarksOn(k *keys.Key) []string {
 	var remarks []string
 	if k.Required {
 		remarks = append(remarks, "required")

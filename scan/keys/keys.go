@@ -1,4 +1,6 @@
-// Package keys lists the configuration keys of an application, and prints them.
+// Package keys lists the configuration keys of a scanned application. It reads
+// the source for what the model lacks: the comments of fields, and the values
+// that constructors leave in them.
 package keys
 
 import (
@@ -12,8 +14,9 @@ import (
 	"github.com/fitscan/fit/scan/model"
 )
 
-// Segments of a path that stand for any key of a map, and any item of a list.
-const anyName, anyItem = "<name>", "[]"
+// AnyName and AnyItem are the segments of a path that stand for any key of a
+// map, and any item of a list.
+const AnyName, AnyItem = "<name>", "[]"
 
 // A Key is one configuration key.
 type Key struct {
@@ -29,12 +32,14 @@ type Key struct {
 	Secret      bool     `json:"secret,omitempty"`
 	ReadBy      []string `json:"readBy"`
 
-	path  []string
-	shape *model.Shape
-	// fragment is set if the key is only part of a text, whose type it need not have.
-	fragment bool
-	// touchy is set if writing the default into a file could change the program.
-	touchy bool
+	// Path holds the segments of Name, and Shape the form of the key's value.
+	Path  []string     `json:"-"`
+	Shape *model.Shape `json:"-"`
+	// Unsafe is set if writing the default into a file could change the program.
+	Unsafe bool `json:"-"`
+
+	// Fragment is set if the key is only part of a text, whose type it need not have.
+	Fragment bool `json:"-"`
 }
 
 // Collect returns the keys that the nodes of root read, sorted. The positions
@@ -52,7 +57,7 @@ func Collect(m *model.Model, root *model.Root, dir string) []*Key {
 	for _, n := range root.Nodes {
 		c.node(n)
 	}
-	slices.SortFunc(c.keys, func(a, b *Key) int { return slices.Compare(fold(a.path), fold(b.path)) })
+	slices.SortFunc(c.keys, func(a, b *Key) int { return slices.Compare(fold(a.Path), fold(b.Path)) })
 	c.relate()
 	return c.keys
 }
@@ -75,7 +80,7 @@ func (c *collector) place(n *model.Node) (container []string, name string) {
 	outer, ownerName := c.place(owner)
 	container = slices.Concat(outer, split(ownerName))
 	if strings.TrimPrefix(owner.Component.Class.Key, "*") == strings.TrimPrefix(n.Component.Type.Key, "*") {
-		return container, anyName
+		return container, AnyName
 	}
 	return container, n.Name
 }
@@ -84,12 +89,12 @@ func (c *collector) node(n *model.Node) {
 	container, name := c.place(n)
 	base := Key{ReadBy: []string{n.Name}}
 	for in := n; in != nil; in = c.registrars[in.Container] {
-		base.touchy = base.touchy || in.Flags&wiring.Conditional != 0
+		base.Unsafe = base.Unsafe || in.Flags&wiring.Conditional != 0
 	}
 	first := len(c.secrets)
 	for _, s := range n.Component.Settings {
 		k := base
-		k.Type, k.shape, k.Description, k.Required, k.Secret = s.Type.Text, s.Shape, s.Description, s.Required, s.Secret
+		k.Type, k.Shape, k.Description, k.Required, k.Secret = s.Type.Text, s.Shape, s.Description, s.Required, s.Secret
 		if k.Description == "" && s.Field != "" {
 			k.Description = c.comments.at(s.Pos)
 		}
@@ -99,19 +104,19 @@ func (c *collector) node(n *model.Node) {
 			}
 			continue
 		}
-		k.path = slices.Concat(container, split(cmp.Or(n.Component.Prefix, name)), split(s.Key))
+		k.Path = slices.Concat(container, split(cmp.Or(n.Component.Prefix, name)), split(s.Key))
 		c.value(k, c.constructors.initial(n.Component, s.Field))
 	}
 	// Within its container, a placeholder reaches a key without the container's path.
 	for _, secret := range c.secrets[first:] {
-		if len(container) > 0 && len(secret) > len(container) && overlap(secret, container) && secret[len(container)] != anyName {
+		if len(container) > 0 && len(secret) > len(container) && overlap(secret, container) && secret[len(container)] != AnyName {
 			c.secrets = append(c.secrets, secret[len(container):])
 		}
 	}
-	base.touchy = true
+	base.Unsafe = true
 	for _, w := range n.Component.When {
 		if k := base; w.Key != "" {
-			k.path, k.Type, k.shape, k.fragment = split(w.Key), "string", &model.Shape{Kind: "string"}, true
+			k.Path, k.Type, k.Shape, k.Fragment = split(w.Key), "string", &model.Shape{Kind: "string"}, true
 			k.Description = describeSelector(n.Name, w)
 			if w.Value == "" || w.Value == "true" || w.Value == "false" {
 				k.Type = "bool"
@@ -119,8 +124,8 @@ func (c *collector) node(n *model.Node) {
 			c.add(k)
 		}
 	}
-	if k := base; n.Component.Flags&wiring.Inactive != 0 && name != anyName {
-		k.path, k.Type, k.shape = slices.Concat(container, split(name), []string{"active"}), "bool", &model.Shape{Kind: "bool"}
+	if k := base; n.Component.Flags&wiring.Inactive != 0 && name != AnyName {
+		k.Path, k.Type, k.Shape = slices.Concat(container, split(name), []string{"active"}), "bool", &model.Shape{Kind: "bool"}
 		k.Defaults, k.Description = []string{"false"}, "Turns "+n.Name+" on."
 		c.add(k)
 	}
@@ -139,14 +144,14 @@ func describeSelector(name string, w model.When) string {
 
 // value adds k and the keys within it. from is what the constructor leaves there.
 func (c *collector) value(k Key, from initial) {
-	if k.shape == nil {
+	if k.Shape == nil {
 		return
 	}
 	if k.Secret {
-		c.secrets = append(c.secrets, k.path)
+		c.secrets = append(c.secrets, k.Path)
 	}
-	inner := Key{path: k.path, ReadBy: k.ReadBy, Secret: k.Secret, touchy: k.touchy || from.optional()}
-	shape := k.shape
+	inner := Key{Path: k.Path, ReadBy: k.ReadBy, Secret: k.Secret, Unsafe: k.Unsafe || from.optional()}
+	shape := k.Shape
 	if shape.Kind != "struct" {
 		if text, ok := from.text(shape); ok {
 			k.Defaults = []string{text}
@@ -157,18 +162,18 @@ func (c *collector) value(k Key, from initial) {
 		from = initial{}
 	}
 	for ; shape.Elem != nil; shape = shape.Elem {
-		segment := anyName
+		segment := AnyName
 		if shape.Kind == "list" {
-			segment = anyItem
+			segment = AnyItem
 		}
-		inner.path = append(slices.Clip(inner.path), segment)
+		inner.Path = append(slices.Clip(inner.Path), segment)
 	}
 	for _, f := range shape.Fields {
 		field := inner
-		field.Type, field.shape, field.Description = typeName(f.Shape), f.Shape, cmp.Or(f.Description, c.comments.at(f.Pos))
+		field.Type, field.Shape, field.Description = typeName(f.Shape), f.Shape, cmp.Or(f.Description, c.comments.at(f.Pos))
 		field.Required, field.Secret = f.Required, inner.Secret || f.Secret
 		if !f.Inline {
-			field.path = slices.Concat(inner.path, split(f.Key))
+			field.Path = slices.Concat(inner.Path, split(f.Key))
 		}
 		c.value(field, from.field(f.Name))
 	}
@@ -190,16 +195,16 @@ func typeName(s *model.Shape) string {
 
 // add merges k with what other components have said about the key.
 func (c *collector) add(k Key) {
-	k.Name = strings.ReplaceAll(strings.Join(k.path, "."), "."+anyItem, anyItem)
+	k.Name = strings.ReplaceAll(strings.Join(k.Path, "."), "."+AnyItem, AnyItem)
 	old := c.byName[setting.Fold(k.Name)]
 	if old == nil {
 		c.byName[setting.Fold(k.Name)], c.keys = &k, append(c.keys, &k)
 		return
 	}
-	if old.fragment && !k.fragment {
-		old.Type, old.shape, old.fragment = k.Type, k.shape, false
+	if old.Fragment && !k.Fragment {
+		old.Type, old.Shape, old.Fragment = k.Type, k.Shape, false
 	}
-	old.touchy = old.touchy || k.touchy || !slices.Equal(old.Defaults, k.Defaults)
+	old.Unsafe = old.Unsafe || k.Unsafe || !slices.Equal(old.Defaults, k.Defaults)
 	old.Required, old.Secret, old.SetBy = old.Required || k.Required, old.Secret || k.Secret, cmp.Or(old.SetBy, k.SetBy)
 	old.Defaults, old.ReadBy = union(old.Defaults, k.Defaults), union(old.ReadBy, k.ReadBy)
 	if old.Description == "" {

@@ -1,4 +1,4 @@
-package keys
+package keyprint
 
 import (
 	"fmt"
@@ -9,15 +9,16 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/table"
+	"github.com/fitscan/fit/scan/keys"
 )
 
 // WriteYAML prints a sample file that changes nothing until it is edited. A key
 // is commented out unless it is safe to set to its default.
-func WriteYAML(w io.Writer, title string, keys []*Key) error {
+func WriteYAML(w io.Writer, title string, all []*keys.Key) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# Configuration of %s. The values are the defaults.\n", table.Line(title))
 	b.WriteString("# To set a key that is commented out, remove the # from it and from its blocks.\n")
-	for _, top := range grow(keys).children {
+	for _, top := range grow(all).children {
 		b.WriteByte('\n')
 		top.writeYAML(&b, "")
 	}
@@ -30,7 +31,7 @@ func (b *branch) writeYAML(w *strings.Builder, indent string) {
 	if !b.live() {
 		line += "#"
 	}
-	if b.name == anyItem {
+	if b.name == keys.AnyItem {
 		line += "-"
 	} else {
 		line += yamlKey(b.name) + ":"
@@ -39,11 +40,11 @@ func (b *branch) writeYAML(w *strings.Builder, indent string) {
 		if k.Description != "" {
 			fmt.Fprintf(w, "%s# %s\n", indent, table.Line(k.Description))
 		}
-		remarks := append([]string{k.Type}, k.remarks()...)
+		remarks := append([]string{k.Type}, remarksOn(k)...)
 		if len(k.Defaults) == 1 && len(b.children) == 0 {
-			line += " " + yamlValue(typed(k.shape, k.Defaults[0]))
+			line += " " + yamlValue(typed(k.Shape, k.Defaults[0]))
 		} else if len(k.Defaults) > 0 {
-			remarks = append(remarks, "default "+k.defaultText())
+			remarks = append(remarks, "default "+defaultText(k))
 		}
 		line += " # " + table.Line(strings.Join(remarks, ", "))
 	}
@@ -57,7 +58,7 @@ var plain = regexp.MustCompile(`^[\pL_][\pL\pN_-]*$`)
 
 func yamlKey(name string) string {
 	special := []string{"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
-	if name == anyName || plain.MatchString(name) && !slices.Contains(special, strings.ToLower(name)) {
+	if name == keys.AnyName || plain.MatchString(name) && !slices.Contains(special, strings.ToLower(name)) {
 		return name
 	}
 	return strconv.Quote(name)

@@ -1,4 +1,4 @@
-package keys
+package keyprint
 
 import (
 	"math"
@@ -6,22 +6,23 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/registry/wiring/setting"
+	"github.com/fitscan/fit/scan/keys"
 	"github.com/fitscan/fit/scan/model"
 )
 
 // A branch is a segment of a path: a key, a block of keys, or both.
 type branch struct {
 	name     string
-	key      *Key
+	key      *keys.Key
 	children []*branch
 }
 
 // grow nests sorted keys by their paths.
-func grow(keys []*Key) *branch {
+func grow(all []*keys.Key) *branch {
 	root := &branch{}
-	for _, k := range keys {
+	for _, k := range all {
 		at := root
-		for _, segment := range k.path {
+		for _, segment := range k.Path {
 			if n := len(at.children); n == 0 || setting.Fold(at.children[n-1].name) != setting.Fold(segment) {
 				at.children = append(at.children, &branch{name: segment})
 			}
@@ -34,9 +35,9 @@ func grow(keys []*Key) *branch {
 
 // live reports whether the sample sets anything in b.
 func (b *branch) live() bool {
-	if k := b.key; k != nil && !k.touchy && !k.Required && len(k.Defaults) == 1 {
+	if k := b.key; k != nil && !k.Unsafe && !k.Required && len(k.Defaults) == 1 {
 		// An empty text is no number, and a text is not all that an any can be.
-		return k.shape.Kind == "string" || k.Defaults[0] != "" && k.shape.Kind != "any"
+		return k.Shape.Kind == "string" || k.Defaults[0] != "" && k.Shape.Kind != "any"
 	}
 	return slices.ContainsFunc(b.children, (*branch).live)
 }
