@@ -6,8 +6,11 @@ import (
 	"runtime"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/route"
 	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -82,12 +85,13 @@ func (b *builder) context() context.Context {
 
 // A site is where a value is going.
 type site struct {
-	view   *view
-	holder *node // nil for a lookup
-	index  int   // into the holder's needs
-	need   *need
-	owner  *instance // the holder's instance, if it has one
-	parts  *shelf    // takes the aggregates if there is no owner
+	container *Container // that the value is seen from; never a scope
+	view      *plan.View
+	holder    *node // nil for a lookup
+	index     int   // into the holder's needs
+	need      *need
+	owner     *instance // the holder's instance, if it has one
+	parts     *shelf    // takes the aggregates if there is no owner
 	// depth counts the Providers and Refs that the value is behind, and fixed
 	// says that it is an element of a collection.
 	depth int
@@ -144,7 +148,7 @@ func (b *builder) singleton(n *node) (*instance, error) {
 	if n.Cycle != nil && b.peers[n] != nil {
 		return b.peers[n], nil
 	}
-	if i := n.Data.slot.at(b.epoch); i != nil && b.tx == nil {
+	if i := slotOf(n).at(b.epoch); i != nil && b.tx == nil {
 		return i, nil
 	}
 	if b.depth == deepest {
@@ -168,11 +172,11 @@ const deepest = 500
 // buildBeneath builds what n needs from the bottom up, so that no chain of lazy
 // components is too long for the stack.
 func (b *builder) buildBeneath(n *node) error {
-	p := n.Data.plan
-	needed := p.reach([]*node{n}, edge.Strong)
+	p := n.Data.Plan
+	needed := p.Reach([]*node{n}, edge.Strong)
 	b.depth++
 	defer func() { b.depth-- }()
-	for _, m := range p.graph.Order {
+	for _, m := range p.Graph.Order {
 		if needed[m.ID] && m.Flags.Shared() && lead(m) != lead(n) {
 			if _, err := b.singleton(m); err != nil {
 				return err
@@ -183,24 +187,24 @@ func (b *builder) buildBeneath(n *node) error {
 }
 
 func (b *builder) aggregate(n *node, at *site) (*instance, error) {
-	if err := n.Data.slot.enter(n); err != nil {
+	if err := slotOf(n).enter(n); err != nil {
 		return nil, err
 	}
-	defer n.Data.slot.leave(n)
+	defer slotOf(n).leave(n)
 	return b.part(n, at)
 }
 
 func (b *builder) prototype(n *node) (any, error) {
-	if n.Data.fault != nil {
-		return nil, n.Data.fault
+	if n.Data.Fault != nil {
+		return nil, n.Data.Fault
 	}
-	if n.Data.roles&simple != 0 {
+	if n.Data.Roles&plan.ConstructorOnly != 0 {
 		return b.construct(n, nil)
 	}
-	if err := n.Data.slot.enter(n); err != nil {
+	if err := slotOf(n).enter(n); err != nil {
 		return nil, err
 	}
-	defer n.Data.slot.leave(n)
+	defer slotOf(n).leave(n)
 	i := b.newInstance(n)
 	err := b.make(i)
 	return i.value, err
@@ -210,19 +214,19 @@ func (b *builder) prototype(n *node) (any, error) {
 // claim would stop it before the stack overflows.
 func (s *slot) enter(n *node) error {
 	const manyBuilds, deepStack = 500, 5000
-	if n.Data.roles&reenters == 0 {
+	if n.Data.Roles&plan.CanLookUp == 0 {
 		return nil
 	}
 	var pc [1]uintptr
 	if s.depth.Add(1) > manyBuilds && runtime.Callers(deepStack, pc[:]) > 0 {
 		s.depth.Add(-1)
-		return errorOf(ErrCycle, "dependency cycle: %s looks itself up without end", n)
+		return fault.New(ErrCycle, "dependency cycle: %s looks itself up without end", n)
 	}
 	return nil
 }
 
 func (s *slot) leave(n *node) {
-	if n.Data.roles&reenters != 0 {
+	if n.Data.Roles&plan.CanLookUp != 0 {
 		s.depth.Add(-1)
 	}
 }
@@ -240,12 +244,12 @@ func (b *builder) newInstance(n *node) *instance {
 
 // supplied returns the value of an external that comes with a scope or a request.
 func (b *builder) supplied(n *node, at *site) (any, error) {
-	value, call := suppliedFor(b.arguments, n), "Provider.With"
+	value, call := plan.SuppliedFor(b.arguments, n), "Provider.With"
 	if n.Flags&wiring.Scoped != 0 {
 		if b.scope == nil {
 			return nil, outsideScope(n)
 		}
-		value, call = suppliedFor(b.scope.supplies, n), "Scope"
+		value, call = plan.SuppliedFor(b.scope.supplies, n), "Scope"
 	}
 	switch {
 	case value != nil:
@@ -253,34 +257,34 @@ func (b *builder) supplied(n *node, at *site) (any, error) {
 	case at.need.Flags&wiring.Optional != 0:
 		return nil, nil
 	}
-	return nil, errorOf(ErrNotFound, "%s is external, and was not supplied\n    hint: pass registry.Supply[%s](…) to %s", n, describe(n.Type), call)
+	return nil, fault.New(ErrNotFound, "%s is external, and was not supplied\n    hint: pass registry.Supply[%s](…) to %s", n, typekey.Describe(n.Type), call)
 }
 
 func outsideScope(n *node) error {
-	return errorOf(ErrNotFound, "%s is scoped, and there is no scope\n"+
+	return fault.New(ErrNotFound, "%s is scoped, and there is no scope\n"+
 		"    hint: look it up in the result of Container.Scope, or give its Provider a context from registry.WithScope", n)
 }
 
 func (b *builder) builtin(key any, at *site) (any, error) {
 	switch {
-	case key == keyOf[context.Context]():
+	case key == typekey.Of[context.Context]():
 		return b.context(), nil
-	case key == keyOf[route.Router]():
-		return router{at.view.plan.realm}, nil
-	case key != keyOf[*Container]() && at.owner != nil:
+	case key == typekey.Of[route.Router]():
+		return router{at.container.realm}, nil
+	case key != typekey.Of[*Container]() && at.owner != nil:
 		return at.owner.extras(), nil
-	case key != keyOf[*Container]():
-		return nil, errorOf(ErrNotFound, "only a component can take a lifecycle.Teardown, and only directly")
-	case b.scope != nil && (at.holder == nil || at.holder.Space == b.scope.view.space):
+	case key != typekey.Of[*Container]():
+		return nil, fault.New(ErrNotFound, "only a component can take a lifecycle.Teardown, and only directly")
+	case b.scope != nil && (at.holder == nil || at.holder.Space == b.scope.view.Space):
 		return &b.scope.container, nil
-	case at.holder != nil:
-		return home(at.holder).container, nil
+	case at.holder != nil && at.holder.Inner != nil: // a registrar is given its child
+		return at.container.realm.containerOf(at.holder.Data.Plan.Views[at.holder.Inner.Index]), nil
 	}
-	return at.view.container, nil
+	return at.container, nil
 }
 
 func (b *builder) collect(g *group, at site) (any, error) {
-	t := typeOf(g.Type)
+	t := typekey.Type(g.Type)
 	at.fixed = true
 	var all reflect.Value
 	if g.Shape == wiring.Slice {
@@ -313,13 +317,13 @@ func takenByConstructor(d *need) bool { return d.Flags&(wiring.Field|wiring.Sett
 func (b *builder) argument(n *node, k int, owner *instance) (any, error) {
 	l := n.Links[k]
 	if l.Node != nil && b.tx == nil {
-		if i := l.Node.Data.slot.at(b.epoch); i != nil {
+		if i := slotOf(l.Node).at(b.epoch); i != nil {
 			return i.value, nil
 		}
 	}
-	v, err := b.value(l, &site{view: viewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
+	v, err := b.value(l, &site{container: realmOf(n).containerOf(plan.ViewOf(n)), view: plan.ViewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
 	if err != nil {
-		return nil, neededBy(err, n)
+		return nil, fault.NeededBy(err, n)
 	}
 	return v, nil
 }
@@ -337,7 +341,7 @@ func (b *builder) construct(n *node, i *instance) (any, error) {
 	}
 	call := &b.call
 	call.Ctx, call.Args = b.ctx, b.stack[base:]
-	err := invoke(n.Data.def.New, call)
+	err := invoke(n.Data.Def.New, call)
 	v := call.Value
 	if i != nil && err == nil {
 		i.keepCleanup(call)
@@ -345,7 +349,7 @@ func (b *builder) construct(n *node, i *instance) (any, error) {
 	*call = gen.Call{}
 	b.pop(base)
 	if err != nil {
-		return nil, failure(n, "create", err)
+		return nil, plan.Failure(n, "create", err)
 	}
 	return v, nil
 }
@@ -359,7 +363,7 @@ func (b *builder) pop(base int) {
 
 // invoke calls a generated closure.
 func invoke(f gen.Func, call *gen.Call) (err error) {
-	defer rescue(&err)
+	defer fault.Rescue(&err)
 	f(call)
 	return call.Err
 }

@@ -1,9 +1,10 @@
 package registry
 
 import (
-	"reflect"
 	"sync"
 	"sync/atomic"
+
+	"github.com/fitscan/fit/registry/internal/typekey"
 )
 
 // A typeCache remembers the answers to Get. It is an open-addressed table that
@@ -15,28 +16,15 @@ type typeCache struct {
 }
 
 type cached struct {
-	id   uintptr
+	id   typekey.ID
 	slot *slot // if link is a singleton
 	need need
 	link link
 }
 
-// typeID is the address of a key's type descriptor, which never moves.
-func typeID(key any) uintptr {
-	if key == nil {
-		return 0
-	}
-	return reflect.ValueOf(reflect.TypeOf(key)).Pointer()
-}
-
-func scatter(id uintptr) uint64 {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	return uint64(id) * goldenRatio >> 32
-}
-
 // probe returns the place that holds id, or else the free one where it belongs.
-func probe(table []atomic.Pointer[cached], id uintptr) (*atomic.Pointer[cached], *cached) {
-	for at := scatter(id); ; at++ {
+func probe(table []atomic.Pointer[cached], id typekey.ID) (*atomic.Pointer[cached], *cached) {
+	for at := id.Hash(); ; at++ {
 		place := &table[at&uint64(len(table)-1)]
 		if e := place.Load(); e == nil || e.id == id {
 			return place, e
@@ -49,14 +37,14 @@ func (c *typeCache) find(key any) *cached {
 	if table == nil {
 		return nil
 	}
-	_, e := probe(*table, typeID(key))
+	_, e := probe(*table, typekey.IDOf(key))
 	return e
 }
 
 func (c *typeCache) add(key any, l link) {
-	e := &cached{id: typeID(key), need: need{Type: key}, link: l}
+	e := &cached{id: typekey.IDOf(key), need: need{Type: key}, link: l}
 	if l.Node != nil && l.Node.Flags.Shared() {
-		e.slot = l.Node.Data.slot
+		e.slot = slotOf(l.Node)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()

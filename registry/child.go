@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/setup"
 )
 
@@ -31,8 +32,8 @@ func (c *Container) Load(ctx context.Context, name string, module *Module, opts 
 	if err != nil {
 		return nil, err
 	}
-	if v.plan.viewOf(path.Join(c.Path(), name)) != nil {
-		return nil, errorOf(ErrAmbiguous, "cannot load %q: a registrar has a child container of that name", name)
+	if v.Plan.ViewAt(path.Join(c.Path(), name)) != nil {
+		return nil, fault.New(ErrAmbiguous, "cannot load %q: a registrar has a child container of that name", name)
 	}
 	child, err := newRealm(c.realm.tree, v.container, name, module, opts)
 	if err == nil {
@@ -74,7 +75,7 @@ func (r *realm) attach(child *realm) error {
 	}
 	for _, other := range r.children {
 		if other.path == child.path && other.stopping == nil && (!child.options.Swap || !other.listed) {
-			return errorOf(ErrAmbiguous, "a child container of that name is already loaded; unload it first")
+			return fault.New(ErrAmbiguous, "a child container of that name is already loaded; unload it first")
 		}
 	}
 	r.children = append(r.children, child)
@@ -120,7 +121,7 @@ func (c *Container) Unload(ctx context.Context, name string) error {
 	case r.stage() == lifecycle.Stopped:
 		return ErrStopped
 	}
-	return errorOf(ErrNotFound, "cannot unload %q: no child container of that name is loaded", name)
+	return fault.New(ErrNotFound, "cannot unload %q: no child container of that name is loaded", name)
 }
 
 // Child returns the child container called name: one that was loaded, or a
@@ -131,27 +132,27 @@ func (c *Container) Child(name string) (*Container, error) {
 		return nil, err
 	}
 	for _, child := range v.children() {
-		if child.space.Path == path.Join(c.Path(), name) {
+		if child.Space.Path == path.Join(c.Path(), name) {
 			return child.container, nil
 		}
 	}
-	return nil, errorOf(ErrNotFound, "there is no child container called %q", name)
+	return nil, fault.New(ErrNotFound, "there is no child container called %q", name)
 }
 
 // children returns the containers directly below v.
 func (v *view) children() []*view {
 	var found []*view
-	for _, other := range v.plan.views {
-		if other.space.Parent == v.space {
-			found = append(found, other)
+	r := v.container.realm
+	for _, other := range v.Plan.Views {
+		if other.Space.Parent == v.Space {
+			found = append(found, &view{View: other, container: r.containerOf(other)})
 		}
 	}
-	r := v.plan.realm
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
 	for _, child := range r.children {
 		if child.listed && child.parent.branch == v.container.branch {
-			found = append(found, child.plan.Load().views[0])
+			found = append(found, &child.edition.Load().views[0])
 		}
 	}
 	return found

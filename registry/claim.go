@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // A keeper is where instances live: a realm, a transaction or a shelf. Its
@@ -21,7 +24,7 @@ type keeper interface {
 }
 
 func (r *realm) find(n *node) (*node, *instance, error) {
-	s := n.Data.slot
+	s := slotOf(n)
 	switch i := s.head.Load(); {
 	case i != nil:
 		return n, i, nil
@@ -34,12 +37,12 @@ func (r *realm) find(n *node) (*node, *instance, error) {
 }
 
 func (r *realm) reserve(i, claim *instance) {
-	i.node.Load().Data.slot.claim = claim
+	slotOf(i.node.Load()).claim = claim
 	r.claims++
 }
 
 func (r *realm) release(i, result *instance) bool {
-	s := i.node.Load().Data.slot
+	s := slotOf(i.node.Load())
 	s.claim = nil
 	r.claims--
 	if result != nil {
@@ -54,7 +57,7 @@ func (r *realm) release(i, result *instance) bool {
 func (b *builder) obtain(n *node, k keeper) (*instance, error) {
 	shared := n.Flags.Shared()
 	fresh := b.activity.goroutine == 0
-	if fresh && (shared || n.Data.roles&reenters != 0) {
+	if fresh && (shared || n.Data.Roles&plan.CanLookUp != 0) {
 		b.activity.goroutine = goroutineID()
 	}
 	t := b.tree
@@ -65,7 +68,7 @@ func (b *builder) obtain(n *node, k keeper) (*instance, error) {
 	for {
 		current, i, err := k.find(n)
 		if err == nil && i == nil {
-			if n, err = current, current.Data.fault; err == nil {
+			if n, err = current, current.Data.Fault; err == nil {
 				return b.claim(n, k)
 			}
 		}
@@ -121,10 +124,10 @@ func (b *builder) claim(n *node, k keeper) (result *instance, err error) {
 	t.mu.Unlock()
 
 	var results []*instance
-	err = errGoexit
+	err = fault.ErrGoexit
 	defer func() {
-		if err == errGoexit {
-			err = b.undo(failure(n, "build", err), slices.Clone(unit)...)
+		if err == fault.ErrGoexit {
+			err = b.undo(plan.Failure(n, "build", err), slices.Clone(unit)...)
 		}
 		kept := true
 		t.mu.Lock()
@@ -149,7 +152,7 @@ func (b *builder) claim(n *node, k keeper) (result *instance, err error) {
 		t.wake()
 		t.mu.Unlock()
 		if !kept && err == nil {
-			result, err = nil, join(ErrStopped, b.discard(ownResults(unit, results)...))
+			result, err = nil, fault.Join(ErrStopped, b.discard(ownResults(unit, results)...))
 		}
 	}()
 	results = unit
@@ -265,7 +268,7 @@ func loopError(loop []*instance) error {
 		fmt.Fprintf(&text, "\n    %s needs %s", i.node.Load(), loop[(k+1)%len(loop)].node.Load().Name)
 	}
 	text.WriteString("\n    hint: use the Provider or the container after the constructor and its initialize hooks have returned")
-	return &kindError{ErrCycle, text.String()}
+	return fault.New(ErrCycle, "%s", text.String())
 }
 
 // discard destroys instances that will not be kept, newest first.
@@ -280,5 +283,5 @@ func (b *builder) discard(list ...*instance) error {
 		}
 		errs = append(errs, i.destroy(ctx))
 	}
-	return join(errs...)
+	return fault.Join(errs...)
 }

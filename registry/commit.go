@@ -5,6 +5,9 @@ import (
 	"slices"
 	"sync/atomic"
 	"time"
+
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // commit swaps in everything that the transaction has made. tree.mu is held, and
@@ -15,7 +18,7 @@ func (tx *transaction) commit() {
 	var retired []*instance // dependencies first
 	for _, i := range tx.made {
 		n := i.node.Load()
-		r, s := realmOf(n), n.Data.slot
+		r, s := realmOf(n), slotOf(n)
 		if r.stopping != nil {
 			retired = append(retired, i)
 			continue
@@ -32,13 +35,13 @@ func (tx *transaction) commit() {
 				i.extra.filled, old.extra.filled = old.extra.filled, nil
 			}
 		}
-		tx.changes = append(tx.changes, fullName(n))
+		tx.changes = append(tx.changes, plan.FullName(n))
 	}
 	for _, r := range tx.realms {
-		if p := tx.plans[r]; p != r.plan.Load() && r.stopping == nil {
-			tx.superseded[r] = r.plan.Load()
-			for _, i := range p.install(born) {
-				retired, tx.changes = append(retired, i), append(tx.changes, fullName(i.node.Load()))
+		if p := tx.plans[r]; p != r.plan() && r.stopping == nil {
+			tx.superseded[r] = r.plan()
+			for _, i := range r.install(p, born) {
+				retired, tx.changes = append(retired, i), append(tx.changes, plan.FullName(i.node.Load()))
 			}
 		}
 	}
@@ -46,11 +49,11 @@ func (tx *transaction) commit() {
 	t.epoch.Store(born)
 
 	for r := range tx.superseded {
-		r.plan.Load().older.Store(nil)
+		r.edition.Load().older.Store(nil)
 	}
 	retired = append(retired, tx.takeParts((*instance).outdated)...)
 	for _, u := range tx.applied {
-		tx.changes = append(tx.changes, fullName(u.now))
+		tx.changes = append(tx.changes, plan.FullName(u.now))
 	}
 	slices.Sort(tx.changes)
 	tx.changes = slices.Compact(tx.changes)
@@ -128,7 +131,7 @@ func (tx *transaction) abort() error {
 		s.destroy(r.takeParked())
 	}
 	s.destroy(dependentsFirst(made))
-	return join(s.errs...)
+	return fault.Join(s.errs...)
 }
 
 // A generation is what one commit replaced. It is destroyed when no scope from
@@ -212,5 +215,5 @@ func (t *tree) destroy(ctx context.Context, g *generation) {
 	s := supervise(ctx, t.root)
 	defer s.finish()
 	s.destroy(dependentsFirst(g.instances))
-	t.root.logError(ctx, "a replaced instance could not be destroyed", join(s.errs...))
+	t.root.logError(ctx, "a replaced instance could not be destroyed", fault.Join(s.errs...))
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/setup"
 )
 
@@ -38,20 +40,15 @@ type realm struct {
 	parent    *Container // nil for the root
 	name      string
 	path      string
-	declared  []declaration
-	// declaredByName indexes declared when the first registration needs it.
-	declaredByName func() map[string]*gen.Component
-	supplies       []setup.Value
-	options        *setup.Container
-	// ready holds the definitions of supplied values and fakes, which keep
-	// their identity from plan to plan.
-	ready    map[*setup.Value]*gen.Component
-	planning sync.Mutex // orders the plans that are made before the start
-	plan     atomic.Pointer[plan]
-	state    atomic.Uint32
+	catalog   plan.Catalog
+	options   *setup.Container
+	branches  sync.Map   // the *Container of each registrar's child, by path
+	planning  sync.Mutex // orders the plans that are made before the start
+	edition   atomic.Pointer[edition]
+	state     atomic.Uint32
 
 	// Guarded by tree.mu:
-	inputs     inputs
+	inputs     plan.Inputs
 	live       []*slot // in the order in which they were first filled
 	reordered  bool    // a dependency may come after its dependent in live
 	claims     int     // singletons being built
@@ -99,18 +96,19 @@ func newRealm(t *tree, parent *Container, name string, module *Module, opts []Op
 	if o.Key != nil {
 		return nil, errors.New("registry.Key is an option of Scope only")
 	}
-	r := &realm{tree: t, parent: parent, name: name, supplies: o.Supplies, options: o.ForContainer()}
-	r.container.realm, r.declaredByName = r, sync.OnceValue(r.indexDeclared)
+	r := &realm{tree: t, parent: parent, name: name, options: o.ForContainer()}
+	r.container.realm = r
 	if parent != nil {
 		r.path = path.Join(parent.Path(), name)
 		r.inherit(parent.realm.options)
 	}
-	var err error
-	if r.declared, err = declarations(module); err != nil {
+	r.catalog = plan.Catalog{Name: name, Path: r.path, Supplies: o.Supplies, Options: r.options, Types: registryTypes(), NewSlots: r.newSlots}
+	err := r.catalog.Declare(module)
+	if err != nil {
 		return nil, err
 	}
 	if len(r.options.Sources) > 0 {
-		r.inputs.config, err = conf.Load(r.options.Sources)
+		r.inputs.Config, err = conf.Load(r.options.Sources)
 	}
 	return r, err
 }
@@ -185,18 +183,18 @@ func (c *Container) view() (*view, uint64, error) {
 		}
 		return c.view()
 	}
-	v := p.viewOf(c.branch)
+	v := p.viewAt(c.branch)
 	if v == nil {
-		return nil, 0, errorOf(ErrStopped, "%s is stopped: its registrar is not active", c.branch)
+		return nil, 0, fault.New(ErrStopped, "%s is stopped: its registrar is not active", c.branch)
 	}
 	return v, epoch, nil
 }
 
 // snapshot returns the committed plan, if there is one yet, and its epoch.
-func (r *realm) snapshot() (*plan, uint64) {
+func (r *realm) snapshot() (*edition, uint64) {
 	for {
 		epoch := r.tree.epoch.Load()
-		p := r.plan.Load()
+		p := r.edition.Load()
 		if p == nil || p.born <= epoch {
 			return p, epoch
 		}

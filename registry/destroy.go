@@ -10,6 +10,8 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -33,7 +35,7 @@ func (i *instance) destroy(ctx context.Context) error {
 
 	n := i.node.Load()
 	var began time.Time
-	if n.Data.plan.watched() {
+	if n.Data.Plan.Watched() {
 		began = time.Now()
 	}
 	errs := i.release(ctx)
@@ -48,12 +50,12 @@ func (i *instance) destroy(ctx context.Context) error {
 	if x.initialized {
 		errs = append(errs, i.around(ctx, x.chain, lifecycle.Interceptor.Destroy, core))
 	}
-	err := failure(n, "be destroyed", join(append(errs, core(ctx))...))
+	err := plan.Failure(n, "be destroyed", fault.Join(append(errs, core(ctx))...))
 	if x.initialized && !began.IsZero() {
-		n.Data.plan.emit(ctx, n, lifecycle.Event{Kind: lifecycle.InstanceDestroyed, Instance: i.raw, Duration: time.Since(began), Err: err})
+		realmOf(n).emit(ctx, n.Data.Plan, n, lifecycle.Event{Kind: lifecycle.InstanceDestroyed, Instance: i.raw, Duration: time.Since(began), Err: err})
 	}
 	for _, part := range dependentsFirst(parts) {
-		err = join(err, part.destroy(ctx))
+		err = fault.Join(err, part.destroy(ctx))
 	}
 	return err
 }
@@ -63,8 +65,8 @@ func (i *instance) release(ctx context.Context) (errs []error) {
 	v := i.value
 	for _, interceptor := range slices.Backward(i.extra.prepared) {
 		n := interceptor.node.Load()
-		errs = append(errs, failure(n, "release it", guard(func() error {
-			released, err := more(n).Graph.Release(ctx, interceptor.value, v)
+		errs = append(errs, plan.Failure(n, "release it", fault.Guard(func() error {
+			released, err := plan.More(n).Graph.Release(ctx, interceptor.value, v)
 			if err == nil {
 				v = released
 			}
@@ -77,11 +79,11 @@ func (i *instance) release(ctx context.Context) (errs []error) {
 func (i *instance) tearDown(ctx context.Context, filled *Container, callbacks []func(context.Context) error) error {
 	n, x := i.node.Load(), i.extra
 	var errs []error
-	try := func(f func(context.Context) error) { errs = append(errs, guard(func() error { return f(ctx) })) }
+	try := func(f func(context.Context) error) { errs = append(errs, fault.Guard(func() error { return f(ctx) })) }
 	if filled != nil {
 		try(func(ctx context.Context) error { return i.raw.(Registrar).Unregister(ctx, filled) })
 	}
-	hooks := more(n).Destroy
+	hooks := plan.More(n).Destroy
 	destroyer, isDestroyer := i.raw.(lifecycle.PreDestroyer)
 	live := x.initialized && i.managed()
 	if live && isDestroyer && !x.borrowed {
@@ -95,9 +97,9 @@ func (i *instance) tearDown(ctx context.Context, filled *Container, callbacks []
 	}
 	hasTeardown := isDestroyer || len(hooks) > 0 || len(callbacks) > 0 || n.Flags&(wiring.NoClose|wiring.Ready) != 0
 	if x.tree.releaseCloser(i, hasTeardown) && live {
-		errs = append(errs, guard(i.raw.(io.Closer).Close))
+		errs = append(errs, fault.Guard(i.raw.(io.Closer).Close))
 	}
-	return join(errs...)
+	return fault.Join(errs...)
 }
 
 // A closer counts the instances that share one io.Closer, so that it is closed

@@ -1,19 +1,25 @@
 package registry
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
+	"github.com/fitscan/fit/registry/internal/typekey"
+)
 
 // firstPlan makes sure that r has a plan.
 func (r *realm) firstPlan() error {
 	r.planning.Lock()
 	defer r.planning.Unlock()
-	if r.plan.Load() != nil {
+	if r.plan() != nil {
 		return nil
 	}
 	return r.redraft(r.inputs)
 }
 
 // amend changes the inputs of a realm that has not begun to start.
-func (r *realm) amend(change func(inputs) (inputs, error)) error {
+func (r *realm) amend(change func(plan.Inputs) (plan.Inputs, error)) error {
 	r.planning.Lock()
 	defer r.planning.Unlock()
 	if r.stage() > lastOpenState {
@@ -23,7 +29,7 @@ func (r *realm) amend(change func(inputs) (inputs, error)) error {
 	switch {
 	case err != nil:
 		return err
-	case r.plan.Load() == nil:
+	case r.plan() == nil:
 		r.tree.mu.Lock()
 		r.inputs = in
 		r.tree.mu.Unlock()
@@ -34,16 +40,16 @@ func (r *realm) amend(change func(inputs) (inputs, error)) error {
 
 // redraft installs a plan without a transaction, as it can before the start. It
 // refuses one that would wire an existing instance differently.
-func (r *realm) redraft(in inputs) error {
-	var parent *plan
+func (r *realm) redraft(in plan.Inputs) error {
+	var parent *plan.Plan
 	if r.parent != nil {
 		v, _, err := r.parent.view()
 		if err != nil {
 			return err
 		}
-		parent = v.plan
+		parent = v.Plan
 	}
-	old := r.plan.Load()
+	old := r.plan()
 	p := r.newPlan(in, parent, old)
 
 	t := r.tree
@@ -54,25 +60,25 @@ func (r *realm) redraft(in inputs) error {
 			return err
 		}
 	}
-	p.install(0)
-	p.older.Store(nil)
+	r.install(p, 0)
+	r.edition.Load().older.Store(nil)
 	return nil
 }
 
-func (r *realm) checkBuilt(old, p *plan) error {
-	for _, was := range old.graph.Nodes {
-		s := was.Data.slot
+func (r *realm) checkBuilt(old, p *plan.Plan) error {
+	for _, was := range old.Graph.Nodes {
+		s := slotOf(was)
 		built := s.head.Load() != nil || s.claim != nil
 		if !built && r.parked[s] == nil {
 			continue
 		}
-		n := p.nodeOf(s)
+		n := p.NodeOf(s)
 		if n == nil {
-			return errorOf(ErrFrozen, "%s is already built, and cannot be taken away before the start", was)
+			return fault.New(ErrFrozen, "%s is already built, and cannot be taken away before the start", was)
 		}
 		for k := range n.Needs {
 			if (built || takenByConstructor(&n.Needs[k])) && !sameLink(was.Links[k], n.Links[k]) {
-				return errorOf(ErrFrozen, "the registration comes too late for %s, which is already built with another %s\n"+
+				return fault.New(ErrFrozen, "the registration comes too late for %s, which is already built with another %s\n"+
 					"    hint: register before the first lookup, or let it take a registry.Provider", was, needText(&n.Needs[k]))
 			}
 		}
@@ -84,5 +90,5 @@ func needText(d *need) string {
 	if d.Type == nil {
 		return fmt.Sprintf("%q", d.Name)
 	}
-	return describe(d.Type)
+	return typekey.Describe(d.Type)
 }

@@ -7,49 +7,45 @@ import (
 	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
-// watched reports whether anything follows the making of p's instances.
-func (p *plan) watched() bool {
-	o := p.realm.options
-	return len(p.interceptors)+len(p.listeners)+len(o.Listeners) > 0 || o.Logger != nil
-}
-
 func (r *realm) watched() bool {
-	p := r.plan.Load()
-	return p != nil && p.watched()
+	p := r.plan()
+	return p != nil && p.Watched()
 }
 
 // announce tells of a change of state.
 func (r *realm) announce(ctx context.Context, state lifecycle.State) {
 	if r.watched() {
-		r.plan.Load().emit(ctx, nil, lifecycle.Event{Kind: lifecycle.StateChanged, State: state})
+		r.emit(ctx, r.plan(), nil, lifecycle.Event{Kind: lifecycle.StateChanged, State: state})
 	}
 }
 
 // emit delivers an event about n, or about the whole realm if n is nil.
-func (p *plan) emit(ctx context.Context, n *node, e lifecycle.Event) {
-	if !p.watched() || n != nil && n.Flags&wiring.Ready != 0 && e.Err == nil { // neither made nor destroyed here
+func (r *realm) emit(ctx context.Context, p *plan.Plan, n *node, e lifecycle.Event) {
+	if !p.Watched() || n != nil && n.Flags&wiring.Ready != 0 && e.Err == nil { // neither made nor destroyed here
 		return
 	}
-	r, s := p.realm, p.graph.Spaces[0]
+	s := p.Graph.Spaces[0]
 	if n != nil {
-		s, e.Component = n.Space, metadataOf(n)
+		s, e.Component = n.Space, plan.Metadata(n)
 	}
 	e.Container = s.Path
 	if r.options.Logger != nil {
 		logEvent(ctx, r.options.Logger, e)
 	}
 	tell := func(listener lifecycle.Listener) {
-		r.logError(ctx, "a listener failed", guard(func() error { listener.OnEvent(ctx, e); return nil }))
+		r.logError(ctx, "a listener failed", fault.Guard(func() error { listener.OnEvent(ctx, e); return nil }))
 	}
 	for _, listener := range r.options.Listeners {
 		tell(listener)
 	}
-	for _, listener := range p.listeners {
-		i := listener.Data.slot.head.Load()
-		if i != nil && !isNil(i.value) && (!p.graph.Holds(listener) || reaches(listener, s)) {
+	for _, listener := range p.Listeners {
+		i := slotOf(listener).head.Load()
+		if i != nil && !isNil(i.value) && (!p.Graph.Holds(listener) || plan.Reaches(listener, s)) {
 			tell(i.value.(lifecycle.Listener))
 		}
 	}
@@ -88,10 +84,10 @@ func (r *realm) logError(ctx context.Context, message string, err error) {
 }
 
 // logWarnings logs those of p's warnings that the plan before it did not have.
-func (p *plan) logWarnings(ctx context.Context, before *plan) {
-	for _, warning := range p.warnings {
-		if before == nil || !slices.Contains(before.warnings, warning) {
-			p.realm.logger().WarnContext(ctx, warning)
+func (r *realm) logWarnings(ctx context.Context, p, before *plan.Plan) {
+	for _, warning := range p.Warnings {
+		if before == nil || !slices.Contains(before.Warnings, warning) {
+			r.logger().WarnContext(ctx, warning)
 		}
 	}
 }

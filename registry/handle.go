@@ -5,7 +5,9 @@ import (
 	"reflect"
 	"sync/atomic"
 
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -25,7 +27,7 @@ type handle struct {
 
 // A resolution is a handle's link in one plan.
 type resolution struct {
-	view   *view
+	view   *plan.View
 	holder *node
 	link   link
 }
@@ -33,9 +35,9 @@ type resolution struct {
 // wrap makes a Provider or a Ref.
 func (b *builder) wrap(g *group, at site) (any, error) {
 	at.depth++
-	h := &handle{container: at.view.container, scope: b.scope, index: at.index, need: at.need, parts: at.parts, depth: at.depth, fixed: at.fixed}
+	h := &handle{container: at.container, scope: b.scope, index: at.index, need: at.need, parts: at.parts, depth: at.depth, fixed: at.fixed}
 	if at.holder != nil {
-		h.holder = at.holder.Data.slot
+		h.holder = slotOf(at.holder)
 	}
 	if at.owner != nil && g.Shape == wiring.Provider {
 		h.parts = at.shelf()
@@ -53,28 +55,28 @@ func (b *builder) wrap(g *group, at site) (any, error) {
 			return nil, err
 		}
 	}
-	return reflect.Zero(typeOf(g.Type)).Interface().(wrapper).bind(h, first, epoch), nil
+	return reflect.Zero(typekey.Type(g.Type)).Interface().(wrapper).bind(h, first, epoch), nil
 }
 
 // resolve returns what h leads to in p.
-func (h *handle) resolve(p *plan) (*resolution, error) {
+func (h *handle) resolve(p *plan.Plan) (*resolution, error) {
 	last := h.last.Load()
-	if last.view.plan == p {
+	if last.view.Plan == p {
 		return last, nil
 	}
-	next := &resolution{view: p.viewOf(h.container.branch), holder: p.nodeOf(h.holder)}
+	next := &resolution{view: p.ViewAt(h.container.branch), holder: p.NodeOf(h.holder)}
 	switch {
 	case next.view == nil || h.holder != nil && next.holder == nil:
 		return last, nil // the holder is on its way out, and keeps what it had
 	case h.fixed:
 		var ok bool
-		if next.link, ok = p.carryOver(last.link); !ok {
+		if next.link, ok = carryOver(p, last.link); !ok {
 			return nil, removed(h.need)
 		}
 	default:
 		if h.holder != nil {
 			next.link = next.holder.Links[h.index]
-		} else if l, err := matchOne(next.view, h.need); err == nil {
+		} else if l, err := matchOne(h.container.realm, next.view, h.need); err == nil {
 			next.link = l
 		} else {
 			return nil, err
@@ -91,12 +93,12 @@ func (h *handle) resolve(p *plan) (*resolution, error) {
 }
 
 // carryOver returns an element of a collection as it is in p.
-func (p *plan) carryOver(l link) (link, bool) {
+func carryOver(p *plan.Plan, l link) (link, bool) {
 	if l.Node != nil {
-		n := p.nodeOf(l.Node.Data.slot)
+		n := p.NodeOf(slotOf(l.Node))
 		return link{Node: n}, n != nil
 	}
-	inner, ok := p.carryOver(l.Group.Items[0])
+	inner, ok := carryOver(p, l.Group.Items[0])
 	return link{Group: &group{Shape: l.Group.Shape, Type: l.Group.Type, Items: []link{inner}}}, ok
 }
 
@@ -104,7 +106,8 @@ func (p *plan) carryOver(l link) (link, bool) {
 func (h *handle) get(ctx context.Context, s *scope, claim *instance, arguments []setup.Value) (any, uint64, error) {
 	r := h.container.realm
 	for {
-		p, epoch := r.snapshot()
+		e, epoch := r.snapshot()
+		p := e.plan
 		tx := h.tx.Load()
 		if tx == nil && claim != nil {
 			tx = r.tree.transactionOf(claim)
@@ -127,7 +130,7 @@ func (h *handle) get(ctx context.Context, s *scope, claim *instance, arguments [
 		}
 		b := r.tree.builder(ctx, epoch)
 		b.tx, b.scope, b.top, b.arguments = tx, s, claim, arguments
-		v, err := b.value(now.link, &site{view: now.view, holder: now.holder, index: h.index, need: h.need, parts: h.parts, depth: h.depth, fixed: h.fixed})
+		v, err := b.value(now.link, &site{container: h.container, view: now.view, holder: now.holder, index: h.index, need: h.need, parts: h.parts, depth: h.depth, fixed: h.fixed})
 		b.recycle()
 		if err != errMoved {
 			return v, epoch, err

@@ -7,6 +7,8 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // A Check is the result of one component's health methods.
@@ -44,11 +46,11 @@ func (c *Container) Health(ctx context.Context) ([]Check, error) {
 	var results []chan Check
 	began := time.Now()
 	for _, r := range c.realm.family() {
-		p, _ := r.snapshot()
-		for _, n := range scope.scope.planOf(r, p).graph.Order {
-			if i := n.Data.slot.at(scope.scope.pin.epoch); i != nil && len(more(n).Health) > 0 && !isNil(i.raw) {
+		e, _ := r.snapshot()
+		for _, n := range scope.scope.planOf(r, e.plan).Graph.Order {
+			if i := slotOf(n).at(scope.scope.pin.epoch); i != nil && len(plan.More(n).Health) > 0 && !isNil(i.raw) {
 				result := make(chan Check, 1)
-				checks, results = append(checks, Check{Component: fullName(n)}), append(results, result)
+				checks, results = append(checks, Check{Component: plan.FullName(n)}), append(results, result)
 				go check(ctx, n, i, result)
 			}
 		}
@@ -68,14 +70,14 @@ func (c *Container) Health(ctx context.Context) ([]Check, error) {
 			errs = append(errs, fmt.Errorf("%s is unhealthy: %w", checks[k].Component, checks[k].Err))
 		}
 	}
-	return checks, join(errs...)
+	return checks, fault.Join(errs...)
 }
 
 func check(ctx context.Context, n *node, i *instance, result chan<- Check) {
-	c, began := Check{Component: fullName(n)}, time.Now()
-	for _, f := range more(n).Health {
-		c.Err = join(c.Err, invoke(f, &gen.Call{Ctx: ctx, Value: i.raw}))
+	c, began := Check{Component: plan.FullName(n)}, time.Now()
+	for _, f := range plan.More(n).Health {
+		c.Err = fault.Join(c.Err, invoke(f, &gen.Call{Ctx: ctx, Value: i.raw}))
 	}
-	c.Err, c.Took = n.Data.plan.masked(c.Err), time.Since(began)
+	c.Err, c.Took = n.Data.Plan.Secrets.Masked(c.Err), time.Since(began)
 	result <- c
 }

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/stereotype"
 )
@@ -62,17 +64,17 @@ func (c *Container) Snapshot() (Snapshot, error) {
 }
 
 func (v *view) snapshot(epoch uint64) Snapshot {
-	s := Snapshot{Path: v.space.Path, State: v.plan.realm.stage()}
+	s := Snapshot{Path: v.Space.Path, State: v.container.realm.stage()}
 	took := map[*node]time.Duration{}
-	for _, n := range v.plan.graph.Order {
-		i := n.Data.slot.at(epoch)
+	for _, n := range v.Plan.Graph.Order {
+		i := slotOf(n).at(epoch)
 		if i != nil && i.extra != nil {
 			took[n] = i.extra.took
 		}
-		if n.Space != v.space {
+		if n.Space != v.Space {
 			continue
 		}
-		status := Status{Metadata: metadataOf(n), Package: n.Package, Built: i != nil, Took: took[n]}
+		status := Status{Metadata: plan.Metadata(n), Package: n.Package, Built: i != nil, Took: took[n]}
 		if i != nil && i.extra != nil {
 			status.Began = i.extra.began
 		}
@@ -80,7 +82,7 @@ func (v *view) snapshot(epoch uint64) Snapshot {
 			status.Edges = append(status.Edges, Edge{e.To.Space.Path, e.To.Name, e.Kind&wiring.ByProvider != 0})
 		}
 		s.Components = append(s.Components, status)
-		for _, bound := range n.Data.settings {
+		for _, bound := range n.Data.Settings {
 			for _, e := range bound.Entries() {
 				s.Config = append(s.Config, ConfigValue{n.Name, e.Key, e.Value, e.Origin})
 			}
@@ -96,22 +98,39 @@ func (v *view) snapshot(epoch uint64) Snapshot {
 func (v *view) criticalPath(took map[*node]time.Duration) []string {
 	total, via := map[*node]time.Duration{}, map[*node]*node{}
 	var last *node
-	for _, n := range v.plan.graph.Order {
+	for _, n := range v.Plan.Graph.Order {
 		for _, e := range n.Edges {
 			if e.Strong() && total[e.To] > total[via[n]] {
 				via[n] = e.To
 			}
 		}
-		if total[n] = took[n] + total[via[n]]; n.Space == v.space && total[n] > total[last] {
+		if total[n] = took[n] + total[via[n]]; n.Space == v.Space && total[n] > total[last] {
 			last = n
 		}
 	}
 	var path []string
 	for n := last; n != nil; n = via[n] {
-		if n.Space == v.space {
+		if n.Space == v.Space {
 			path = append(path, n.Name)
 		}
 	}
 	slices.Reverse(path)
 	return path
+}
+
+// Metadata describes the component with the given name or alias, as [Named]
+// would find it, without building it.
+func (c *Container) Metadata(name string) (stereotype.Metadata, error) {
+	v, _, err := c.view()
+	if err != nil {
+		return stereotype.Metadata{}, err
+	}
+	if name == "" {
+		return stereotype.Metadata{}, fault.New(ErrNotFound, "the name is empty")
+	}
+	l, problem := v.Space.Match(&need{Name: name}, nil)
+	if problem != nil {
+		return stereotype.Metadata{}, v.Explain(problem)
+	}
+	return plan.Metadata(l.Node), nil
 }

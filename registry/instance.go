@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
 )
 
 // A cell is the place of one singleton.
@@ -19,6 +20,7 @@ type cell struct {
 // A slot is a component's identity from plan to plan.
 type slot struct {
 	cell
+	realm  *realm
 	node   *node   // in the committed plan, or nil; under tree.mu
 	runner *runner // the last that was started for it; under tree.mu
 	// depth counts the builds under way, of a non-singleton that reenters.
@@ -117,11 +119,11 @@ func (x *extra) OnDestroy(f func(context.Context) error) {
 	if gone {
 		ctx, cancel := x.tree.root.fresh(context.Background())
 		defer cancel()
-		x.tree.root.logError(ctx, "a destroy callback that was added late failed", guard(func() error { return f(ctx) }))
+		x.tree.root.logError(ctx, "a destroy callback that was added late failed", fault.Guard(func() error { return f(ctx) }))
 	}
 }
 
-func realmOf(n *node) *realm { return n.Data.plan.realm }
+func realmOf(n *node) *realm { return slotOf(n).realm }
 
 // A shelf keeps the instances of a scope, or the aggregates of an owner, newest
 // first. It is guarded by tree.mu.
@@ -135,7 +137,7 @@ func (s *shelf) find(n *node) (*node, *instance, error) {
 		return nil, nil, ErrStopped
 	}
 	for i := s.first; i != nil; i = i.next {
-		if i.node.Load().Data.slot == n.Data.slot {
+		if slotOf(i.node.Load()) == slotOf(n) {
 			return n, i, nil
 		}
 	}

@@ -6,33 +6,36 @@ import (
 	"reflect"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/stereotype"
 )
 
 // chain returns the interceptors that choose n, outermost first.
 func (b *builder) chain(n *node) ([]*instance, error) {
-	p := n.Data.plan
-	if n.Flags&wiring.Ready != 0 || n.Data.roles&(intercepts|listens) != 0 {
+	p := n.Data.Plan
+	if n.Flags&wiring.Ready != 0 || n.Data.Roles&(plan.Intercepts|plan.Listens) != 0 {
 		return nil, nil
 	}
 	var chain []*instance
-	for k, candidate := range p.interceptors {
-		restsOnN := n.Data.roles&underpins != 0 && int32(k) >= n.Data.rank && p.graph.Holds(candidate)
-		if restsOnN || p.graph.Holds(candidate) && !reaches(candidate, n.Space) {
+	for k, candidate := range p.Interceptors {
+		restsOnN := n.Data.Roles&plan.SupportsChain != 0 && int32(k) >= n.Data.ChainRank && p.Graph.Holds(candidate)
+		if restsOnN || p.Graph.Holds(candidate) && !plan.Reaches(candidate, n.Space) {
 			continue
 		}
 		i, err := b.singleton(candidate)
 		if err != nil {
-			return nil, neededBy(err, n)
+			return nil, fault.NeededBy(err, n)
 		}
-		if err := guard(func() error {
-			if !isNil(i.value) && i.interceptor().Intercepts(metadataOf(n)) {
+		if err := fault.Guard(func() error {
+			if !isNil(i.value) && i.interceptor().Intercepts(plan.Metadata(n)) {
 				chain = append(chain, i)
 			}
 			return nil
 		}); err != nil {
-			return nil, failure(candidate, "choose its targets", err)
+			return nil, plan.Failure(candidate, "choose its targets", err)
 		}
 	}
 	return chain, nil
@@ -56,8 +59,8 @@ func (i *instance) around(ctx context.Context, chain []*instance, wrap phase, co
 	if len(chain) == 0 {
 		return core(ctx)
 	}
-	defer rescue(&err)
-	return wrap(chain[0].interceptor(), ctx, metadataOf(i.node.Load()), i.raw, func(ctx context.Context) error {
+	defer fault.Rescue(&err)
+	return wrap(chain[0].interceptor(), ctx, plan.Metadata(i.node.Load()), i.raw, func(ctx context.Context) error {
 		return i.around(ctx, chain[1:], wrap, core)
 	})
 }
@@ -66,9 +69,9 @@ func (i *instance) aroundCreate(ctx context.Context, chain []*instance, core fun
 	if len(chain) == 0 {
 		return core(ctx)
 	}
-	defer rescue(&err)
+	defer fault.Rescue(&err)
 	var inner any
-	v, err = chain[0].interceptor().Create(ctx, metadataOf(i.node.Load()), func(ctx context.Context) (_ any, err error) {
+	v, err = chain[0].interceptor().Create(ctx, plan.Metadata(i.node.Load()), func(ctx context.Context) (_ any, err error) {
 		inner, err = i.aroundCreate(ctx, chain[1:], core)
 		return inner, err
 	})
@@ -82,8 +85,8 @@ func (i *instance) aroundDecorate(ctx context.Context, chain []*instance, given 
 	if len(chain) == 0 {
 		return given, nil
 	}
-	defer rescue(&err)
-	v, err = chain[0].interceptor().Decorate(ctx, metadataOf(i.node.Load()), given, func(ctx context.Context, v any) (any, error) {
+	defer fault.Rescue(&err)
+	v, err = chain[0].interceptor().Decorate(ctx, plan.Metadata(i.node.Load()), given, func(ctx context.Context, v any) (any, error) {
 		if err := i.checkFit(chain[0], v, given); err != nil {
 			return nil, err
 		}
@@ -98,7 +101,7 @@ func (i *instance) aroundDecorate(ctx context.Context, chain []*instance, given 
 // checkFit makes sure that what an interceptor gives in place of original has
 // the component's type, which generated code relies on.
 func (i *instance) checkFit(interceptor *instance, v, original any) error {
-	want, have := typeOf(i.node.Load().Type), reflect.TypeOf(v)
+	want, have := typekey.Type(i.node.Load().Type), reflect.TypeOf(v)
 	isInterface := want.Kind() == reflect.Interface
 	if have == want || isInterface && (v == nil && original == nil || v != nil && have.Implements(want)) {
 		return nil

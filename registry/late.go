@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 	"strings"
+
+	"github.com/fitscan/fit/registry/internal/fault"
 )
 
 // This file is about what is still being built when a stop can wait no longer.
@@ -24,10 +26,10 @@ var errStraggles = errors.New("a child container has been building it since befo
 func (s *shutdown) outlastedByStragglers() bool {
 	r := s.realm
 	free := func() bool {
-		if len(r.stragglers) == 0 || r.plan.Load() == nil {
+		if len(r.stragglers) == 0 || r.plan() == nil {
 			return true
 		}
-		_, needed := r.plan.Load().partition(r.stopOrder(), s.unfinished())
+		_, needed := r.partition(r.stopOrder(), s.unfinished())
 		return len(needed) == 0
 	}
 	if free() {
@@ -53,15 +55,15 @@ func (r *realm) claimed() []*node {
 	var nodes []*node
 	for _, member := range append([]*realm{r}, r.stragglers...) {
 		var tx *transaction
-		p := member.plan.Load()
+		p := member.plan()
 		if s := member.overdue; s != nil && s.tx != nil && s.tx == r.tree.tx && s.tx.plans[member] != nil {
 			tx, p = s.tx, s.tx.plans[member]
 		}
 		if p == nil {
 			continue
 		}
-		for _, n := range p.graph.Order {
-			if s := n.Data.slot; s.claim != nil || tx != nil && tx.shadows[s] != nil && tx.shadows[s].claim != nil {
+		for _, n := range p.Graph.Order {
+			if s := slotOf(n); s.claim != nil || tx != nil && tx.shadows[s] != nil && tx.shadows[s].claim != nil {
 				nodes = append(nodes, n)
 			}
 		}
@@ -115,7 +117,7 @@ func (s *shutdown) stopLate() {
 	late.destroyRetired()
 	late.destroy(append(r.takeParked(), list...))
 	late.supervisor.finish()
-	r.logError(ctx, "a component that finished late could not be destroyed", join(late.errs...))
+	r.logError(ctx, "a component that finished late could not be destroyed", fault.Join(late.errs...))
 
 	t.mu.Lock()
 	r.overdue = nil

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -15,7 +18,7 @@ import (
 // pass another, get a [Provider]. The container does not remember the lookup, so
 // the caller is not rebuilt when the result is refreshed.
 func Get[T any](c *Container) (T, error) {
-	v, err := c.get(keyOf[T]())
+	v, err := c.get(typekey.Of[T]())
 	t, _ := v.(T)
 	return t, err
 }
@@ -24,16 +27,16 @@ func Get[T any](c *Container) (T, error) {
 func Named[T any](c *Container, name string) (T, error) {
 	var t T
 	if name == "" {
-		return t, errorOf(ErrNotFound, "the lookup of %s has an empty name", describe(keyOf[T]()))
+		return t, fault.New(ErrNotFound, "the lookup of %s has an empty name", typekey.Describe(typekey.Of[T]()))
 	}
-	v, err := c.lookup(&need{Type: keyOf[T](), Name: name}, matchOne)
+	v, err := c.lookup(&need{Type: typekey.Of[T](), Name: name}, (*view).matchOne)
 	t, _ = v.(T)
 	return t, err
 }
 
 // Tagged is [Get] among the components marked //fit:tag Tag.
 func Tagged[T, Tag any](c *Container) (T, error) {
-	v, err := c.lookup(&need{Type: keyOf[T](), Tag: keyOf[Tag]()}, matchOne)
+	v, err := c.lookup(&need{Type: typekey.Of[T](), Tag: typekey.Of[Tag]()}, (*view).matchOne)
 	t, _ := v.(T)
 	return t, err
 }
@@ -41,8 +44,8 @@ func Tagged[T, Tag any](c *Container) (T, error) {
 // All returns every untagged component that is or implements T, by order and
 // then by name. There may be none.
 func All[T any](c *Container) ([]T, error) {
-	v, err := c.lookup(&need{Type: keyOf[[]T]()}, func(v *view, d *need) (link, error) {
-		l := v.space.Collect(&need{Type: keyOf[T]()}, d.Type)
+	v, err := c.lookup(&need{Type: typekey.Of[[]T]()}, func(v *view, d *need) (link, error) {
+		l := v.Space.Collect(&need{Type: typekey.Of[T]()}, d.Type)
 		return l, checkRefs(l, false)
 	})
 	all, _ := v.([]T)
@@ -53,7 +56,7 @@ func All[T any](c *Container) ([]T, error) {
 // the tree: children, siblings and ancestors. It never finds a private component
 // of another container. A result from a child is good until that is unloaded.
 func Lookup[T any](c *Container) (T, error) {
-	v, err := c.lookup(&need{Type: keyOf[T]()}, matchAnywhere)
+	v, err := c.lookup(&need{Type: typekey.Of[T]()}, matchAnywhere)
 	t, _ := v.(T)
 	return t, err
 }
@@ -77,7 +80,7 @@ func (c *Container) get(key any) (any, error) {
 	}
 	value, err := c.evaluate(v, epoch, &e.need, e.link)
 	if err == errMoved {
-		return c.lookup(&e.need, matchOne)
+		return c.lookup(&e.need, (*view).matchOne)
 	}
 	return value, err
 }
@@ -106,12 +109,12 @@ func (c *Container) lookup(d *need, match func(*view, *need) (link, error)) (any
 }
 
 func removed(d *need) error {
-	return errorOf(ErrNotFound, "%s, or something that it needs, is no longer active", needText(d))
+	return fault.New(ErrNotFound, "%s, or something that it needs, is no longer active", needText(d))
 }
 
 func (c *Container) evaluate(v *view, epoch uint64, d *need, l link) (any, error) {
 	b := c.realm.tree.builder(context.Background(), epoch)
-	at := site{view: v, need: d, parts: &c.realm.parts}
+	at := site{container: v.container, view: v.View, need: d, parts: &c.realm.parts}
 	if c.scope != nil {
 		b.ctx, b.scope, at.parts = c.ctx, c.scope, &c.scope.shelf
 	}
@@ -120,26 +123,28 @@ func (c *Container) evaluate(v *view, epoch uint64, d *need, l link) (any, error
 	return value, err
 }
 
-func matchOne(v *view, d *need) (link, error) {
-	l, problem := v.space.Match(d, nil)
+func (v *view) matchOne(d *need) (link, error) { return matchOne(v.container.realm, v.View, d) }
+
+func matchOne(r *realm, v *plan.View, d *need) (link, error) {
+	l, problem := v.Space.Match(d, nil)
 	if problem == nil {
 		return l, checkRefs(l, false)
 	}
-	hints := v.absenceHints(problem)
+	var hints []string
 	if problem.Kind == wiring.NotFound {
-		for _, n := range v.plan.realm.tree.search(&problem.Want) {
-			if !realmOf(n).contains(v) {
+		for _, n := range r.tree.search(&problem.Want) {
+			if !r.within(realmOf(n)) {
 				hints = append(hints, wiring.Invisible(n.String(), n.Space.Path)+"; use registry.Lookup")
 			}
 		}
 	}
-	return l, problemError(problem, hints...)
+	return l, v.Explain(problem, hints...)
 }
 
 // checkRefs does for a lookup what the rules do for a component's needs.
 func checkRefs(l link, behindRef bool) error {
 	if l.Node != nil && behindRef && !l.Node.Flags.Shared() {
-		return errorOf(nil, "the lookup takes a Ref to %s, which is %s and has no one current instance\n"+
+		return fault.New(nil, "the lookup takes a Ref to %s, which is %s and has no one current instance\n"+
 			"    hint: take a registry.Provider", l.Node.Name, l.Node.Flags.Stereotype())
 	}
 	if l.Group == nil {
@@ -154,10 +159,8 @@ func checkRefs(l link, behindRef bool) error {
 	return nil
 }
 
-func (r *realm) contains(v *view) bool { return v.plan.realm.within(r) }
-
 func matchAndCache(v *view, d *need) (link, error) {
-	l, err := matchOne(v, d)
+	l, err := v.matchOne(d)
 	if err == nil {
 		v.cache.add(d.Type, l)
 	}
@@ -165,20 +168,20 @@ func matchAndCache(v *view, d *need) (link, error) {
 }
 
 func matchAnywhere(v *view, d *need) (link, error) {
-	l, problem := v.space.Match(d, nil)
+	l, problem := v.Space.Match(d, nil)
 	if problem != nil && problem.Kind == wiring.NotFound && problem.Want.Type == d.Type {
-		if found := v.plan.realm.tree.search(d); len(found) > 0 {
-			if l, problem = v.space.Choose(d, found); problem != nil {
+		if found := v.container.realm.tree.search(d); len(found) > 0 {
+			if l, problem = v.Space.Choose(d, found); problem != nil {
 				var names []string
 				for _, n := range found {
-					names = append(names, fullName(n))
+					names = append(names, plan.FullName(n))
 				}
-				return l, problemError(problem, "the tree has "+strings.Join(names, ", ")+"; ask one container, from Child")
+				return l, v.Explain(problem, "the tree has "+strings.Join(names, ", ")+"; ask one container, from Child")
 			}
 		}
 	}
 	if problem != nil {
-		return l, problemError(problem, v.absenceHints(problem)...)
+		return l, v.Explain(problem)
 	}
 	return l, checkRefs(l, false)
 }
@@ -188,15 +191,15 @@ func matchAnywhere(v *view, d *need) (link, error) {
 func (t *tree) search(d *need) []*node {
 	var found []*node
 	for _, r := range t.root.family() {
-		p, _ := r.snapshot()
-		if p == nil {
+		e, _ := r.snapshot()
+		if e == nil {
 			continue
 		}
-		for _, s := range p.graph.Spaces {
+		for _, s := range e.plan.Graph.Spaces {
 			for _, n := range s.Nodes {
 				tagged := d.Tag == nil && len(n.Tags()) == 0 || slices.Contains(n.Tags(), d.Tag)
 				named := d.Name == "" && tagged || d.Name != "" && slices.Contains(s.Named(d.Name), n)
-				if named && n.Flags&wiring.Private == 0 && fits(n.Type, d.Type) {
+				if named && n.Flags&wiring.Private == 0 && typekey.Fits(n.Type, d.Type) {
 					found = append(found, n)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/conf"
 	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/internal/typekey"
 )
 
 // An Option is an argument of New, Main, [Container.Load], [Container.Scope] or
@@ -21,7 +22,7 @@ func Supply[T any](v T) Option { return SupplyNamed("", v) }
 // SupplyNamed is [Supply] for one of several externals of the same type.
 func SupplyNamed[T any](name string, v T) Option {
 	return func(o *setup.Options) {
-		o.Supplies = append(o.Supplies, setup.Value{Type: keyOf[T](), Name: name, Value: v})
+		o.Supplies = append(o.Supplies, setup.Value{Type: typekey.Of[T](), Name: name, Value: v})
 	}
 }
 
@@ -33,7 +34,7 @@ func Replace[T any](fake T) Option { return ReplaceNamed("", fake) }
 // ReplaceNamed is [Replace] for the component with the given name or alias.
 func ReplaceNamed[T any](name string, fake T) Option {
 	return containerOption(func(o *setup.Container) {
-		o.Replacements = append(o.Replacements, setup.Value{Type: keyOf[T](), Name: name, Value: fake})
+		o.Replacements = append(o.Replacements, setup.Value{Type: typekey.Of[T](), Name: name, Value: fake})
 	})
 }
 

@@ -13,7 +13,7 @@ import (
 // keeperOfPart returns the shelf for the aggregate n that goes to the site. One
 // that Lookup found in another branch of the tree stays with its own container.
 func (at *site) keeperOfPart(n *node) *shelf {
-	if at.holder == nil && !at.view.plan.realm.within(realmOf(n)) {
+	if at.holder == nil && !at.container.realm.within(realmOf(n)) {
 		return &realmOf(n).parts
 	}
 	return at.shelf()
@@ -71,7 +71,7 @@ func (i *instance) outdated() bool { return changedSince(i.node.Load(), i.born, 
 
 func changedSince(was *node, epoch uint64, seen map[*node]bool) bool {
 	replaced := func(n *node) bool {
-		i := n.Data.slot.head.Load()
+		i := slotOf(n).head.Load()
 		return i != nil && i.born > epoch
 	}
 	if was.Flags.Shared() {
@@ -81,8 +81,8 @@ func changedSince(was *node, epoch uint64, seen map[*node]bool) bool {
 		return false
 	}
 	seen[was] = true
-	now, interceptors := was.Data.slot.node, was.Data.plan.interceptors
-	if now == nil || now != was && (differs(was, now) || !sameSlots(interceptors, now.Data.plan.interceptors)) {
+	now, interceptors := slotOf(was).node, was.Data.Plan.Interceptors
+	if now == nil || now != was && (differs(was, now) || !sameSlots(interceptors, now.Data.Plan.Interceptors)) {
 		return true
 	}
 	return slices.ContainsFunc(interceptors, replaced) ||

@@ -8,6 +8,8 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -19,7 +21,7 @@ func (b *builder) make(i *instance) error {
 			i.born = b.tree.epoch.Load() + 1
 		}
 	}
-	if n.Data.roles&simple != 0 {
+	if n.Data.Roles&plan.ConstructorOnly != 0 {
 		v, err := b.construct(n, i)
 		i.raw, i.value = v, v
 		return err
@@ -47,8 +49,8 @@ func (b *builder) complete(i *instance) error {
 // back in unit each live instance whose constructor returned it again.
 func (b *builder) makeCycle(unit []*instance) error {
 	for _, i := range unit {
-		if fault := i.node.Load().Data.fault; fault != nil {
-			return fault
+		if err := i.node.Load().Data.Fault; err != nil {
+			return err
 		}
 	}
 	b.peers = make(map[*node]*instance, len(unit))
@@ -56,7 +58,7 @@ func (b *builder) makeCycle(unit []*instance) error {
 	for at, i := range unit {
 		n := i.node.Load()
 		err := b.create(i)
-		if old := n.Data.slot.head.Load(); err == nil && b.tx != nil && old != nil && hasIdentity(i.raw) && identical(i.raw, old.raw) {
+		if old := slotOf(n).head.Load(); err == nil && b.tx != nil && old != nil && hasIdentity(i.raw) && identical(i.raw, old.raw) {
 			unit[at], err = old, b.tx.keep(b, i, old)
 		} else {
 			made = append(made, i)
@@ -82,19 +84,19 @@ func (b *builder) undo(err error, unit ...*instance) error {
 		return nil
 	}
 	last := unit[len(unit)-1].node.Load()
-	if last.Data.plan.watched() && err != errMoved {
-		last.Data.plan.emit(b.context(), last, lifecycle.Event{Kind: lifecycle.InstanceFailed, Err: err})
+	if last.Data.Plan.Watched() && err != errMoved {
+		realmOf(last).emit(b.context(), last.Data.Plan, last, lifecycle.Event{Kind: lifecycle.InstanceFailed, Err: err})
 	}
-	return join(err, b.discard(unit...))
+	return fault.Join(err, b.discard(unit...))
 }
 
 // create runs the constructor and decorates its result.
 func (b *builder) create(i *instance) error {
 	switch n := i.node.Load(); {
-	case n.Data.roles&fillsChild == 0:
+	case n.Data.Roles&plan.FillsChild == 0:
 	case realmOf(n).unpark(i):
 		return nil
-	case n.Data.plan.unfilled(n):
+	case n.Data.Plan.Unfilled(n):
 		return fmt.Errorf("%s is a registrar, and its Register has not run\n"+
 			"    hint: look it up after Start; if only a subgraph is started, make it part of that", n)
 	}
@@ -106,7 +108,7 @@ func (b *builder) createAnew(i *instance) (err error) {
 	if x.chain, err = b.chain(n); err != nil {
 		return err
 	}
-	call := &gen.Call{Args: make([]any, len(n.Needs)), Values: valuesOf(n)}
+	call := &gen.Call{Args: make([]any, len(n.Needs)), Values: plan.Values(n)}
 	for k := range n.Needs {
 		if takenByConstructor(&n.Needs[k]) {
 			if call.Args[k], err = b.argument(n, k, i); err != nil {
@@ -117,53 +119,53 @@ func (b *builder) createAnew(i *instance) (err error) {
 	for _, e := range n.Edges {
 		if e.Kind&wiring.ByInterception != 0 {
 			if _, err := b.singleton(e.To); err != nil {
-				return neededBy(err, n)
+				return fault.NeededBy(err, n)
 			}
 		}
 	}
-	if n.Data.roles&blocks != 0 || n.Data.plan.watched() {
+	if n.Data.Roles&plan.MayBlock != 0 || n.Data.Plan.Watched() {
 		x.began = time.Now()
 	}
 	ctx := b.context()
 	i.raw, err = i.aroundCreate(ctx, x.chain, func(ctx context.Context) (any, error) {
 		call.Ctx = ctx
-		if err := invoke(n.Data.def.New, call); err != nil {
+		if err := invoke(n.Data.Def.New, call); err != nil {
 			return nil, err
 		}
 		i.keepCleanup(call)
 		return call.Value, nil
 	})
 	if err != nil {
-		return failure(n, "create", err)
+		return plan.Failure(n, "create", err)
 	}
-	if n.Data.roles&hooked != 0 {
+	if n.Data.Roles&plan.HasHooks != 0 {
 		x.borrowed = slices.ContainsFunc(call.Args, func(arg any) bool { return identical(arg, i.raw) })
 		b.tree.holdCloser(i)
 	}
 	i.value, err = i.aroundDecorate(ctx, x.chain, i.raw)
-	return failure(n, "decorate", err)
+	return plan.Failure(n, "decorate", err)
 }
 
 // populate configures and injects i.
 func (b *builder) populate(i *instance) error {
 	n := i.node.Load()
-	members := more(n).Members
+	members := plan.More(n).Members
 	if isNil(i.raw) {
 		return nil
 	}
 	if err := i.configure(); err != nil {
-		return failure(n, "be configured", err)
+		return plan.Failure(n, "be configured", err)
 	}
 	if len(members) == 0 && len(i.extra.chain) == 0 {
 		return nil
 	}
-	call := &gen.Call{Value: i.raw, Args: make([]any, len(n.Needs)), Values: valuesOf(n)}
+	call := &gen.Call{Value: i.raw, Args: make([]any, len(n.Needs)), Values: plan.Values(n)}
 	for _, m := range members {
 		if err := b.memberArguments(n, i, m, call); err != nil {
 			return err
 		}
 	}
-	return failure(n, "be injected", i.around(b.context(), i.extra.chain, lifecycle.Interceptor.Inject, func(ctx context.Context) error {
+	return plan.Failure(n, "be injected", i.around(b.context(), i.extra.chain, lifecycle.Interceptor.Inject, func(ctx context.Context) error {
 		call.Ctx = ctx
 		for _, m := range members {
 			// An optional field that nothing matches keeps the constructor's value.
@@ -192,13 +194,13 @@ func (b *builder) initialize(i *instance) error {
 	n, x, ctx := i.node.Load(), i.extra, b.context()
 	err := i.around(ctx, x.chain, lifecycle.Interceptor.Initialize, func(ctx context.Context) error {
 		if i.managed() {
-			for _, hook := range more(n).Initialize {
+			for _, hook := range plan.More(n).Initialize {
 				if err := invoke(hook, &gen.Call{Ctx: ctx, Value: i.raw}); err != nil {
 					return err
 				}
 			}
 			if p, ok := i.raw.(lifecycle.PostConstructor); ok && !x.borrowed {
-				if err := guard(func() error { return p.PostConstruct(ctx) }); err != nil {
+				if err := fault.Guard(func() error { return p.PostConstruct(ctx) }); err != nil {
 					return err
 				}
 			}
@@ -207,7 +209,7 @@ func (b *builder) initialize(i *instance) error {
 		return nil
 	})
 	if err != nil {
-		return failure(n, "initialize", err)
+		return plan.Failure(n, "initialize", err)
 	}
 	x.initialized = true
 	if err := b.prepare(ctx, i); err != nil {
@@ -216,7 +218,7 @@ func (b *builder) initialize(i *instance) error {
 	if !x.began.IsZero() {
 		x.took = time.Since(x.began)
 	}
-	n.Data.plan.emit(ctx, n, lifecycle.Event{Kind: lifecycle.InstanceMade, Instance: i.raw, Duration: x.took})
+	realmOf(n).emit(ctx, n.Data.Plan, n, lifecycle.Event{Kind: lifecycle.InstanceMade, Instance: i.raw, Duration: x.took})
 	return nil
 }
 
@@ -235,16 +237,16 @@ func (b *builder) prepare(ctx context.Context, i *instance) error {
 			return err
 		}
 		var v any
-		if err = guard(func() (err error) {
-			v, err = more(e.To).Graph.Init(ctx, interceptor.value, i.value)
+		if err = fault.Guard(func() (err error) {
+			v, err = plan.More(e.To).Graph.Init(ctx, interceptor.value, i.value)
 			return err
 		}); err != nil {
-			return failure(n, "be prepared by "+e.To.Name, err)
+			return plan.Failure(n, "be prepared by "+e.To.Name, err)
 		}
 		replaced := n.Cycle != nil && !identical(v, i.value)
 		i.value, i.extra.prepared = v, append(i.extra.prepared, interceptor)
 		if replaced {
-			return failure(n, "be prepared by "+e.To.Name, errorOf(ErrCycle, "Init replaced it, but the other members of its cycle already hold it"))
+			return plan.Failure(n, "be prepared by "+e.To.Name, fault.New(ErrCycle, "Init replaced it, but the other members of its cycle already hold it"))
 		}
 	}
 	return nil

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -36,7 +39,7 @@ func (p Provider[T]) Get(ctx context.Context) (T, error) {
 	var t T
 	var values []setup.Value
 	if p.get == nil {
-		return t, errorOf(ErrNotFound, "the Provider[%s] was not injected", describe(keyOf[T]()))
+		return t, fault.New(ErrNotFound, "the Provider[%s] was not injected", typekey.Describe(typekey.Of[T]()))
 	}
 	if p.arguments != nil {
 		if values = p.arguments.values; p.arguments.err != nil {
@@ -64,7 +67,7 @@ func (p Provider[T]) With(opts ...Option) Provider[T] {
 	return p
 }
 
-func (Provider[T]) wraps() (wiring.Shape, any) { return wiring.Provider, keyOf[T]() }
+func (Provider[T]) wraps() (wiring.Shape, any) { return wiring.Provider, typekey.Of[T]() }
 
 func (Provider[T]) bind(h *handle, _ any, _ uint64) any { return Provider[T]{get: h.provide} }
 
@@ -77,20 +80,20 @@ func (h *handle) provide(ctx context.Context, arguments []setup.Value) (any, err
 		}
 	}
 	for k := range arguments {
-		if !declaresArgument(h.last.Load().view.space, &arguments[k]) {
-			return nil, errorOf(ErrNotFound, "nothing takes an argument of type %s\n"+
-				"    hint: declare it as var _ %[1]s, with //fit:external and //fit:prototype", describe(arguments[k].Type))
+		if !declaresArgument(h.last.Load().view.Space, &arguments[k]) {
+			return nil, fault.New(ErrNotFound, "nothing takes an argument of type %s\n"+
+				"    hint: declare it as var _ %[1]s, with //fit:external and //fit:prototype", typekey.Describe(arguments[k].Type))
 		}
 	}
 	v, _, err := h.get(ctx, s, claim, arguments)
 	return v, err
 }
 
-func declaresArgument(s *space, argument *setup.Value) bool {
+func declaresArgument(s *plan.Space, argument *setup.Value) bool {
 	const flags = wiring.External | wiring.Prototype
 	for ; s != nil; s = s.Parent {
 		for n := range s.OfType(argument.Type) {
-			if n.Flags&flags == flags && suits(argument, n) {
+			if n.Flags&flags == flags && plan.Suits(argument, n) {
 				return true
 			}
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -59,11 +61,11 @@ func (r *ref[T]) reload() (value T) {
 // Refresh rebuilds what r refers to, as [Refresh] does.
 func (r Ref[T]) Refresh(ctx context.Context) error {
 	if r.ref == nil || r.ref.handle == nil {
-		return errorOf(ErrNotFound, "the Ref[%s] was not injected, so it cannot refresh", describe(keyOf[T]()))
+		return fault.New(ErrNotFound, "the Ref[%s] was not injected, so it cannot refresh", typekey.Describe(typekey.Of[T]()))
 	}
 	h := r.ref.handle
 	return h.container.realm.transact(ctx, func(tx *transaction) error {
-		now, err := h.resolve(h.container.realm.plan.Load())
+		now, err := h.resolve(h.container.realm.plan())
 		if err != nil {
 			return err
 		}
@@ -71,7 +73,7 @@ func (r Ref[T]) Refresh(ctx context.Context) error {
 	})
 }
 
-func (Ref[T]) wraps() (wiring.Shape, any) { return wiring.Ref, keyOf[T]() }
+func (Ref[T]) wraps() (wiring.Shape, any) { return wiring.Ref, typekey.Of[T]() }
 
 func (Ref[T]) bind(h *handle, first any, epoch uint64) any {
 	r := &ref[T]{epoch: &h.container.realm.tree.epoch, handle: h}

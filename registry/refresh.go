@@ -9,6 +9,9 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
+	"github.com/fitscan/fit/registry/internal/typekey"
 )
 
 // Refresh rebuilds the singleton that [Get] would return for T, and what depends
@@ -25,11 +28,11 @@ import (
 // Refreshes run one after another. One called from a hook is an error.
 func Refresh[T any](ctx context.Context, c *Container) error {
 	return c.realm.transact(ctx, func(tx *transaction) error {
-		v := c.realm.plan.Load().viewOf(c.branch)
+		v := c.realm.plan().ViewAt(c.branch)
 		if v == nil {
 			return ErrStopped
 		}
-		l, err := matchOne(v, &need{Type: keyOf[T]()})
+		l, err := matchOne(c.realm, v, &need{Type: typekey.Of[T]()})
 		if err != nil {
 			return err
 		}
@@ -49,15 +52,15 @@ func (c *Container) Reload(ctx context.Context) error {
 			if len(member.options.Sources) == 0 {
 				continue
 			}
-			in := member.plan.Load().inputs
-			config, err := conf.Load(member.options.Sources)
-			if gone := config.Vanished(in.config); err == nil && len(gone) > 0 {
+			in := member.plan().Inputs
+			loaded, err := conf.Load(member.options.Sources)
+			if gone := loaded.Vanished(in.Config); err == nil && len(gone) > 0 {
 				err = fmt.Errorf("%s: the file has vanished; put it back, or empty it to drop its settings", strings.Join(gone, ", "))
 			}
-			in.config = config
+			in.Config = loaded
 			tx.inputs[member], errs = in, append(errs, err)
 		}
-		return join(errs...)
+		return fault.Join(errs...)
 	})
 }
 
@@ -97,7 +100,7 @@ func (r *realm) transact(ctx context.Context, begin func(*transaction) error) er
 	}
 	if r.watched() {
 		defer t.end(t.begin(refreshing, r))
-		r.plan.Load().emit(ctx, nil, e)
+		r.emit(ctx, r.plan(), nil, e)
 	}
 	return err
 }
@@ -114,7 +117,7 @@ func (r *realm) refreshable() error {
 
 // force makes the transaction rebuild what l leads to.
 func (tx *transaction) force(l link) error {
-	for _, n := range appendLeaves(nil, l) {
+	for _, n := range plan.AppendLeaves(nil, l) {
 		if !n.Flags.Shared() {
 			return fmt.Errorf("cannot refresh %s, which is %s; only a singleton has an instance to replace", n, n.Flags.Stereotype())
 		}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -49,24 +51,19 @@ func (in *intake) close() []Registration {
 	return in.list
 }
 
-// unfilled reports whether n is a registrar whose Register is still to be called.
-func (p *plan) unfilled(n *node) bool {
-	return n.Data.roles&fillsChild != 0 && !p.inputs.edits[n.Inner.Path].filled
-}
-
 // fill creates a registrar and calls its Register. The instance is parked until
 // there is a plan with the registrations, which the result adds to the inputs.
-func (b *builder) fill(n *node) (func(inputs) (inputs, error), error) {
+func (b *builder) fill(n *node) (func(plan.Inputs) (plan.Inputs, error), error) {
 	for k := range n.Needs {
 		if d := &n.Needs[k]; takenByConstructor(d) && d.Flags&wiring.Optional == 0 && n.Links[k].Empty() {
-			return nil, n.Data.fault
+			return nil, n.Data.Fault
 		}
 	}
 	r, i := realmOf(n), b.newInstance(n)
 	child := &Container{realm: r, branch: n.Inner.Path, intake: &intake{}}
 	err := b.createAnew(i)
 	if err == nil && !isNil(i.raw) {
-		err = failure(n, "register its children", guard(func() error { return i.raw.(Registrar).Register(b.context(), child) }))
+		err = plan.Failure(n, "register its children", fault.Guard(func() error { return i.raw.(Registrar).Register(b.context(), child) }))
 	}
 	registrations := child.intake.close()
 	if err != nil {
@@ -79,17 +76,14 @@ func (b *builder) fill(n *node) (func(inputs) (inputs, error), error) {
 	if r.parked == nil {
 		r.parked = map[*slot]*instance{}
 	}
-	r.parked[n.Data.slot] = i
+	r.parked[slotOf(n)] = i
 	r.tree.mu.Unlock()
-	return func(in inputs) (inputs, error) {
+	return func(in plan.Inputs) (plan.Inputs, error) {
 		in, err := r.edit(in, child.branch, registrations)
 		if err != nil {
-			return in, failure(n, "register its children", err)
+			return in, plan.Failure(n, "register its children", err)
 		}
-		e := in.edits[child.branch]
-		e.filled = true
-		in.edits[child.branch] = e
-		return in, nil
+		return in.Filled(child.branch), nil
 	}, nil
 }
 
@@ -97,7 +91,7 @@ func (b *builder) fill(n *node) (func(inputs) (inputs, error), error) {
 func (r *realm) unpark(i *instance) bool {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	s := i.node.Load().Data.slot
+	s := slotOf(i.node.Load())
 	parked := r.parked[s]
 	if parked != nil {
 		i.raw, i.value, i.extra = parked.raw, parked.value, parked.extra
@@ -116,14 +110,4 @@ func (r *realm) takeParked() []*instance {
 	list := slices.SortedFunc(maps.Values(r.parked), func(a, b *instance) int { return int(b.node.Load().ID - a.node.Load().ID) })
 	r.parked = nil
 	return list
-}
-
-// forgetLostBranches drops the registrations of child containers whose registrar
-// is no longer active.
-func (p *plan) forgetLostBranches() {
-	if len(p.inputs.edits) == 0 {
-		return
-	}
-	p.inputs.edits = maps.Clone(p.inputs.edits)
-	maps.DeleteFunc(p.inputs.edits, func(path string, _ edits) bool { return path != p.realm.path && p.viewOf(path) == nil })
 }

@@ -9,38 +9,22 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/plan"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
 // A Registration is an argument of [Container.Register]. Its methods return a
 // copy that has the effect of the directive of the same name.
 type Registration struct {
-	name string
-	def  *gen.Component
-	err  error
-	// Without def, it removes or switches the component called name.
-	remove, on bool
+	edit plan.Edit
 }
 
 // Instance registers a ready value, which the container neither injects nor
 // destroys. An empty name stands for the name of the type.
 func Instance[T any](name string, v T) Registration {
-	def := readyComponent(name, keyOf[T](), v)
-	return Registration{name: def.Name, def: def}
-}
-
-func readyComponent(name string, key, v any) *gen.Component {
-	def := manualComponent(name, key)
-	def.Flags |= wiring.Ready
-	def.New = func(c *gen.Call) { c.Value = v }
-	return def
-}
-
-func manualComponent(name string, key any) *gen.Component {
-	if name == "" {
-		name = strings.TrimLeft(describe(key), "*")
-	}
-	return &gen.Component{Name: name, Type: key, Flags: wiring.Named}
+	def := plan.ReadyComponent(name, typekey.Of[T](), v)
+	return Registration{plan.Edit{Name: def.Name, Def: def}}
 }
 
 // Factory registers an eager singleton that build makes, and that has the same
@@ -55,12 +39,12 @@ func manualComponent(name string, key any) *gen.Component {
 //		Log *slog.Logger `fit:"optional"`
 //	}) (*Cache, error) { … })
 func Factory[T, D any](name string, build func(ctx context.Context, deps D) (T, error)) Registration {
-	def := manualComponent(name, keyOf[T]())
+	def := plan.ManualComponent(name, typekey.Of[T]())
 	def.Flags |= wiring.Blocks
 	t := reflect.TypeFor[D]()
 	literal := t.Kind() == reflect.Struct && t.Name() == ""
 	var err error
-	if def.Needs = []need{{Type: keyOf[D]()}}; literal {
+	if def.Needs = []need{{Type: typekey.Of[D]()}}; literal {
 		def.Needs, err = fieldNeeds(t)
 	}
 	if build == nil {
@@ -81,7 +65,7 @@ func Factory[T, D any](name string, build func(ctx context.Context, deps D) (T, 
 	if _, ok := any(*new(T)).(interface{ Equal(T) bool }); ok {
 		def.More = &gen.More{Equal: func(c *gen.Call) { c.Result = c.Value.(interface{ Equal(T) bool }).Equal(c.Args[0].(T)) }}
 	}
-	return Registration{name: def.Name, def: def, err: err}
+	return Registration{plan.Edit{Name: def.Name, Def: def, Err: err}}
 }
 
 func fieldNeeds(t reflect.Type) ([]need, error) {
@@ -91,7 +75,7 @@ func fieldNeeds(t reflect.Type) ([]need, error) {
 		if !field.IsExported() {
 			return nil, fmt.Errorf("the field %s cannot be injected; export it", field.Name)
 		}
-		needs[k].Type = keyFor(field.Type)
+		needs[k].Type = typekey.For(field.Type)
 		for word := range strings.FieldsSeq(field.Tag.Get("fit")) {
 			if name, ok := strings.CutPrefix(word, "name="); ok {
 				needs[k].Name = name
@@ -106,11 +90,11 @@ func fieldNeeds(t reflect.Type) ([]need, error) {
 }
 
 // Remove takes away the component with the given name.
-func Remove(name string) Registration { return Registration{name: name, remove: true} }
+func Remove(name string) Registration { return Registration{plan.Edit{Name: name, Remove: true}} }
 
 // Activate switches the component with the given name on or off, whatever its
 // //fit:inactive directive and its configuration say.
-func Activate(name string, on bool) Registration { return Registration{name: name, on: on} }
+func Activate(name string, on bool) Registration { return Registration{plan.Edit{Name: name, On: on}} }
 
 // Lazy builds the component at its first use.
 func (r Registration) Lazy() Registration { return r.flag(wiring.Lazy) }
@@ -141,21 +125,21 @@ func (r Registration) Order(n int) Registration { return r.with(0, func(m *gen.M
 func (r Registration) flag(f wiring.Flags) Registration { return r.with(f, func(*gen.More) {}) }
 
 func (r Registration) with(f wiring.Flags, change func(*gen.More)) Registration {
-	if r.def == nil {
-		r.err = errors.New("only an Instance or a Factory can be qualified")
+	if r.edit.Def == nil {
+		r.edit.Err = errors.New("only an Instance or a Factory can be qualified")
 		return r
 	}
-	def, m := *r.def, gen.More{}
+	def, m := *r.edit.Def, gen.More{}
 	if def.More != nil {
 		m = *def.More
 	}
 	change(&m)
 	def.More, def.Flags = &m, def.Flags|f
-	r.def = &def
+	r.edit.Def = &def
 	for _, pair := range []wiring.Flags{wiring.Prototype | wiring.Scoped, wiring.Export | wiring.Private,
 		wiring.Ready | wiring.Prototype, wiring.Ready | wiring.Scoped} {
 		if def.Flags&pair == pair {
-			r.err = errors.New("its qualifiers contradict each other, or a ready instance is not a singleton")
+			r.edit.Err = errors.New("its qualifiers contradict each other, or a ready instance is not a singleton")
 		}
 	}
 	return r

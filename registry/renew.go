@@ -5,6 +5,8 @@ import (
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -16,13 +18,13 @@ func (tx *transaction) renew(b *builder, unit []*instance) ([]*instance, error) 
 	rebuild := false
 	for _, i := range unit {
 		n := i.node.Load()
-		old := n.Data.slot.head.Load()
-		if live = append(live, old); old == nil || slices.ContainsFunc(tx.forced, func(f *node) bool { return f.Data.slot == n.Data.slot }) {
+		old := slotOf(n).head.Load()
+		if live = append(live, old); old == nil || slices.ContainsFunc(tx.forced, func(f *node) bool { return slotOf(f) == slotOf(n) }) {
 			rebuild = true
 		} else if !rebuild {
 			more, dirty, err := tx.examine(b, n, old)
 			if err != nil {
-				return nil, neededBy(err, n)
+				return nil, fault.NeededBy(err, n)
 			}
 			updates, rebuild = append(updates, more...), dirty
 		}
@@ -56,7 +58,7 @@ func (tx *transaction) rebuild(b *builder, i, old *instance) (same bool, err err
 		return false, b.undo(err, i)
 	}
 	if same, err = equal(i, old); err != nil {
-		return false, b.undo(failure(n, "be compared", err), i)
+		return false, b.undo(plan.Failure(n, "be compared", err), i)
 	}
 	if same {
 		realmOf(n).logError(b.ctx, "an unchanged copy could not be destroyed", b.discard(i))
@@ -73,7 +75,7 @@ func (tx *transaction) keep(b *builder, i, old *instance) error {
 	i.extra.callbacks = nil
 	tx.tree.mu.Unlock()
 	var updates []update
-	for m := 0; m < len(more(n).Members) && !isNil(old.raw); m++ {
+	for m := 0; m < len(plan.More(n).Members) && !isNil(old.raw); m++ {
 		updates = append(updates, update{instance: old, was: old.node.Load(), now: n, member: m})
 	}
 	tx.queueUpdates(updates)
@@ -85,19 +87,19 @@ func equal(i, old *instance) (bool, error) {
 	switch {
 	case isNil(i.raw) || isNil(old.raw) || !slices.Equal(i.chain(), old.chain()) || old.extra != nil && !slices.Equal(i.extra.prepared, old.extra.prepared):
 		return false, nil
-	case more(n).Equal != nil:
+	case plan.More(n).Equal != nil:
 		call := gen.Call{Value: i.raw, Args: []any{old.raw}}
-		err := invoke(more(n).Equal, &call)
+		err := invoke(plan.More(n).Equal, &call)
 		return call.Result == true, err
 	}
 	// Comparing the settings, not the structs, keeps clear of a live object.
-	return n.Flags&wiring.Bound != 0 && slices.EqualFunc(n.Data.settings, old.node.Load().Data.settings, (*conf.Bound).Equal), nil
+	return n.Flags&wiring.Bound != 0 && slices.EqualFunc(n.Data.Settings, old.node.Load().Data.Settings, (*conf.Bound).Equal), nil
 }
 
 // examine finds out whether a live instance must be rebuilt, or else which of
 // its setters must be called.
 func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []update, rebuild bool, err error) {
-	was, m := old.node.Load(), more(n)
+	was, m := old.node.Load(), plan.More(n)
 	members := map[int]bool{}
 	touch := func(lists func(gen.Member) []int, index int) bool {
 		at := slices.IndexFunc(m.Members, func(member gen.Member) bool { return slices.Contains(lists(member), index) })
@@ -109,7 +111,7 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 	}
 	for k := 0; was != n && k < len(m.Settings); k++ {
 		switch {
-		case n.Data.settings[k].Equal(was.Data.settings[k]):
+		case n.Data.Settings[k].Equal(was.Data.Settings[k]):
 		case m.Settings[k].Set != nil && !isNil(old.raw):
 			updates = append(updates, update{instance: old, was: was, now: n, member: -1, setting: k})
 		case !touch(func(m gen.Member) []int { return m.Settings }, k):
@@ -151,7 +153,7 @@ func (tx *transaction) edgeChanged(b *builder, n *node, old *instance, e edge) (
 		// Deciding the aggregate could lead back here, so suspicion is enough.
 		tx.tree.mu.Lock()
 		defer tx.tree.mu.Unlock()
-		if old.extra == nil || !tx.suspects[e.To.Data.slot] {
+		if old.extra == nil || !tx.suspects[slotOf(e.To)] {
 			return false, nil
 		}
 		_, part, _ := old.extra.parts.find(e.To)
@@ -159,7 +161,7 @@ func (tx *transaction) edgeChanged(b *builder, n *node, old *instance, e edge) (
 			tx.shelves = append(tx.shelves, &old.extra.parts)
 		}
 		return part != nil, nil
-	case e.To.Flags.Shared() && e.To.Data.slot.head.Load() == nil:
+	case e.To.Flags.Shared() && slotOf(e.To).head.Load() == nil:
 		_, err := b.singleton(e.To) // new to this holder
 		return spreads(n, e), err
 	case !spreads(n, e):
@@ -170,7 +172,7 @@ func (tx *transaction) edgeChanged(b *builder, n *node, old *instance, e edge) (
 
 // changed reports whether what a holder has of n is being replaced.
 func (tx *transaction) changed(b *builder, n *node) (bool, error) {
-	s := n.Data.slot
+	s := slotOf(n)
 	tx.tree.mu.Lock()
 	suspected := tx.suspects[s]
 	tx.tree.mu.Unlock()
@@ -188,9 +190,9 @@ func (tx *transaction) changed(b *builder, n *node) (bool, error) {
 // before the transaction differ from those that would be made after it.
 func (tx *transaction) stale(b *builder, n *node) (bool, error) {
 	tx.tree.mu.Lock()
-	was := n.Data.slot.node
+	was := slotOf(n).node
 	tx.tree.mu.Unlock()
-	if was == nil || was != n && (differs(was, n) || !sameSlots(was.Data.plan.interceptors, n.Data.plan.interceptors)) {
+	if was == nil || was != n && (differs(was, n) || !sameSlots(was.Data.Plan.Interceptors, n.Data.Plan.Interceptors)) {
 		return true, nil
 	}
 	for _, e := range n.Edges {
@@ -202,15 +204,15 @@ func (tx *transaction) stale(b *builder, n *node) (bool, error) {
 		}
 	}
 	chain, err := b.chain(n)
-	return slices.ContainsFunc(chain, func(i *instance) bool { return i != i.node.Load().Data.slot.head.Load() }), err
+	return slices.ContainsFunc(chain, func(i *instance) bool { return i != slotOf(i.node.Load()).head.Load() }), err
 }
 
 // differs reports whether a component is wired or configured differently in
 // two plans.
 func differs(was, n *node) bool {
-	return !slices.EqualFunc(was.Data.settings, n.Data.settings, (*conf.Bound).Equal) ||
-		!slices.EqualFunc(was.Edges, n.Edges, func(a, b edge) bool { return a.Need == b.Need && a.To.Data.slot == b.To.Data.slot }) ||
-		!slices.EqualFunc(was.Links, n.Links, sameLink) || eager(n) && !eager(was)
+	return !slices.EqualFunc(was.Data.Settings, n.Data.Settings, (*conf.Bound).Equal) ||
+		!slices.EqualFunc(was.Edges, n.Edges, func(a, b edge) bool { return a.Need == b.Need && slotOf(a.To) == slotOf(b.To) }) ||
+		!slices.EqualFunc(was.Links, n.Links, sameLink) || startsEagerly(n) && !startsEagerly(was)
 }
 
 // sameLink reports whether a holder that got a needs nothing in place of it to
@@ -220,9 +222,9 @@ func sameLink(a, b link) bool {
 		if a.Group.Shape != wiring.Slice && a.Group.Shape != wiring.Map {
 			return true
 		}
-		return sameSlots(appendLeaves(nil, a), appendLeaves(nil, b))
+		return sameSlots(plan.AppendLeaves(nil, a), plan.AppendLeaves(nil, b))
 	}
-	return a.Empty() && b.Empty() || a.Node != nil && b.Node != nil && a.Node.Data.slot == b.Node.Data.slot
+	return a.Empty() && b.Empty() || a.Node != nil && b.Node != nil && slotOf(a.Node) == slotOf(b.Node)
 }
 
 func sameInterception(was, n *node) bool {
@@ -238,5 +240,5 @@ func sameInterception(was, n *node) bool {
 }
 
 func sameSlots(a, b []*node) bool {
-	return slices.EqualFunc(a, b, func(m, n *node) bool { return m.Data.slot == n.Data.slot })
+	return slices.EqualFunc(a, b, func(m, n *node) bool { return slotOf(m) == slotOf(n) })
 }

@@ -10,7 +10,10 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/route"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -135,7 +138,7 @@ func (r router) fill(ctx context.Context, l *lease, n *node) error {
 		return err
 	}
 	if i.value == nil {
-		return errorOf(ErrNotFound, "%s is nil", n)
+		return fault.New(ErrNotFound, "%s is nil", n)
 	}
 	l.Value = i.value
 	return nil
@@ -159,8 +162,8 @@ func (r router) reachable(inbound bool) (nodes []*node) {
 			continue
 		}
 		for _, member := range top.descend(func(child *realm) bool { return child.listed }) {
-			if p := member.plan.Load(); p != nil {
-				nodes = append(nodes, p.graph.Nodes...)
+			if p := member.plan(); p != nil {
+				nodes = append(nodes, p.Graph.Nodes...)
 			}
 		}
 	}
@@ -172,14 +175,14 @@ func (r router) reachable(inbound bool) (nodes []*node) {
 func (r router) candidates(want *route.Want) (found []*node, hints []string) {
 	for _, n := range r.reachable(want.Inbound) {
 		named := want.Use == "" || slices.Contains(n.Space.Named(want.Use), n) || want.Use == realmOf(n).name
-		if standIn, ok := more(n).Service.(route.StandIn); ok {
+		if standIn, ok := plan.More(n).Service.(route.StandIn); ok {
 			// One with no name of its own leads to the host, which knows the names.
 			if standIn.Serves(want) && (named || n.Flags&wiring.Named == 0) {
 				found = append(found, n)
 			}
 			continue
 		}
-		if want.Type == nil || n.Flags&wiring.Proxy != 0 || !fits(n.Type, want.Type) || n.Data.plan.isReplaced(n) {
+		if want.Type == nil || n.Flags&wiring.Proxy != 0 || !typekey.Fits(n.Type, want.Type) || n.Data.Plan.IsReplaced(n) {
 			continue
 		}
 		why := ""
@@ -198,23 +201,16 @@ func (r router) candidates(want *route.Want) (found []*node, hints []string) {
 			found = append(found, n)
 			continue
 		}
-		hints = append(hints, "\n    hint: "+fullName(n)+" "+why)
+		hints = append(hints, "\n    hint: "+plan.FullName(n)+" "+why)
 	}
 	return found, hints
-}
-
-// fakes reports whether n is what a Replace option has put in a service's place.
-func fakes(n *node, service any) bool {
-	return slices.ContainsFunc(n.Data.plan.swaps, func(s swap) bool {
-		return s.fake.Type == service && s.real != nil && s.real.Flags&wiring.Proxy != 0 && s.real.Space == n.Space && s.name == n.Name
-	})
 }
 
 // choose picks the one implementer. tree.mu is held.
 func (r router) choose(want *route.Want) (*node, error) {
 	found, hints := r.candidates(want)
 	for _, wins := range []func(*node) bool{
-		func(n *node) bool { return fakes(n, want.Type) },
+		func(n *node) bool { return plan.Fakes(n, want.Type) },
 		func(n *node) bool { return r.parent != nil && realmOf(n) == r.realm },
 		func(n *node) bool { return want.Use != "" && slices.Contains(n.Space.Named(want.Use), n) },
 		func(n *node) bool { return n.Flags&wiring.Default == 0 },
@@ -229,19 +225,19 @@ func (r router) choose(want *route.Want) (*node, error) {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) == 0 && want.Use != "":
-		return nil, errorOf(ErrNotFound, "nothing called %q implements %s%s", want.Use, service, strings.Join(hints, ""))
+		return nil, fault.New(ErrNotFound, "nothing called %q implements %s%s", want.Use, service, strings.Join(hints, ""))
 	case len(found) == 0:
-		return nil, errorOf(ErrNotFound, "nothing that is loaded implements %s%s", service, strings.Join(hints, ""))
+		return nil, fault.New(ErrNotFound, "nothing that is loaded implements %s%s", service, strings.Join(hints, ""))
 	}
 	var names []string
 	for _, n := range found {
-		names = append(names, fullName(n))
+		names = append(names, plan.FullName(n))
 	}
 	slices.Sort(names)
 	if want.Type != nil {
-		service = describe(want.Type)
+		service = typekey.Describe(want.Type)
 	}
-	return nil, errorOf(ErrAmbiguous, "%s has several implementers: %s\n"+
+	return nil, fault.New(ErrAmbiguous, "%s has several implementers: %s\n"+
 		"    hint: mark one //fit:preferred, or set %[1]s.use to the name or alias of one, or to its plugin's name", service, strings.Join(names, ", "))
 }
 
@@ -259,7 +255,7 @@ func (r router) Services() (all []any) {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
 	for _, n := range r.reachable(false) {
-		if service := more(n).Service; n.Flags&wiring.Proxy != 0 && !slices.Contains(all, service) {
+		if service := plan.More(n).Service; n.Flags&wiring.Proxy != 0 && !slices.Contains(all, service) {
 			all = append(all, service)
 		}
 	}
@@ -276,6 +272,6 @@ func (r router) Changed() <-chan struct{} {
 	return routes.changed
 }
 
-func (r router) Config() *conf.Tree         { return r.plan.Load().views[0].config }
+func (r router) Config() *conf.Tree         { return r.plan().Views[0].Config }
 func (r router) Logger() *slog.Logger       { return r.logger() }
 func (r router) StopTimeout() time.Duration { return r.options.StopWithin() }

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // Run starts the container if it has not been started, and calls each run method
@@ -42,7 +44,7 @@ func (c *Container) Run(ctx context.Context) error {
 	}
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	return join(append(slices.Clone(run.errs), err)...)
+	return fault.Join(append(slices.Clone(run.errs), err)...)
 }
 
 // A run is the run methods of a realm. It is guarded by tree.mu.
@@ -91,13 +93,13 @@ func (r *realm) launch(ctx context.Context) (*run, error) {
 // have returned. tree.mu is held.
 func (r *realm) startRunner(i *instance) {
 	n := i.node.Load()
-	if r.run == nil || len(more(n).Run)+len(more(n).Serve) == 0 || !i.managed() {
+	if r.run == nil || len(plan.More(n).Run)+len(plan.More(n).Serve) == 0 || !i.managed() {
 		return
 	}
 	ctx, cancel := context.WithCancel(r.run.ctx)
 	this := &runner{node: n, cancel: cancel, yielded: make(chan struct{}), done: make(chan struct{})}
-	before := n.Data.slot.runner
-	n.Data.slot.runner, i.extra.runner = this, this
+	before := slotOf(n).runner
+	slotOf(n).runner, i.extra.runner = this, this
 	r.run.runners.push(&this.link, this)
 	go func() {
 		var withContext, without sync.WaitGroup
@@ -113,14 +115,14 @@ func (r *realm) startRunner(i *instance) {
 			}
 		}
 		if ctx.Err() == nil {
-			for _, f := range more(n).Run {
+			for _, f := range plan.More(n).Run {
 				withContext.Add(1)
 				go func() {
 					defer withContext.Done()
 					r.callRun(ctx, i, f, false)
 				}()
 			}
-			for _, f := range more(n).Serve {
+			for _, f := range plan.More(n).Serve {
 				without.Add(1)
 				go func() {
 					defer without.Done()
@@ -144,12 +146,12 @@ func (r *realm) startRunner(i *instance) {
 func (r *realm) callRun(ctx context.Context, i *instance, f gen.Func, endedByDestroy bool) {
 	t := r.tree
 	defer t.end(t.begin(running, r))
-	err := errGoexit
+	err := fault.ErrGoexit
 	defer func() {
 		if err == nil || ctx.Err() != nil && (endedByDestroy || errors.Is(err, context.Canceled)) {
 			return
 		}
-		err = failure(i.node.Load(), "run", err)
+		err = plan.Failure(i.node.Load(), "run", err)
 		t.mu.Lock()
 		replaced := ctx.Err() != nil && r.stopping == nil
 		if !replaced {

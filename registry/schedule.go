@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // A schedule builds singletons as soon as their dependencies are built. Those
 // that cannot block are built on its own goroutine, and the others each on one.
 type schedule struct {
-	plan    *plan
+	plan    *plan.Plan
 	builder *builder
 	cancel  context.CancelCauseFunc
 	// By ID: the edges that a node waits for, plus one until it is built; and who
@@ -29,26 +32,26 @@ type outcome struct {
 
 // buildAll builds the eager singletons: first the listeners, then the
 // interceptors, then the rest.
-func (p *plan) buildAll(b *builder, cancel context.CancelCauseFunc) error {
-	isLazy := func(n *node) bool { return n.Data.roles&startsEagerly == 0 }
-	for _, first := range [][]*node{p.listeners, p.interceptors} {
+func buildAll(p *plan.Plan, b *builder, cancel context.CancelCauseFunc) error {
+	isLazy := func(n *node) bool { return n.Data.Roles&plan.StartsEagerly == 0 }
+	for _, first := range [][]*node{p.Listeners, p.Interceptors} {
 		if len(first) == 0 {
 			continue
 		}
-		if err := p.build(b, cancel, 0, p.reach(slices.DeleteFunc(slices.Clone(first), isLazy), edge.Strong)); err != nil {
+		if err := build(p, b, cancel, 0, p.Reach(slices.DeleteFunc(slices.Clone(first), isLazy), edge.Strong)); err != nil {
 			return err
 		}
 	}
-	return p.build(b, cancel, startsEagerly, p.reach(p.demanded, func(e edge) bool { return e.Strong() && isLazy(e.To) }))
+	return build(p, b, cancel, plan.StartsEagerly, p.Reach(p.Demanded, func(e edge) bool { return e.Strong() && isLazy(e.To) }))
 }
 
 // build builds the nodes that have the role, and those that needed marks.
-func (p *plan) build(b *builder, cancel context.CancelCauseFunc, role roles, needed []bool) error {
-	s := schedule{plan: p, builder: b, cancel: cancel, pending: make([]int32, len(p.graph.Nodes))}
-	for k, n := range p.graph.Order {
-		if (n.Data.roles&role != 0 || needed[n.ID]) && lead(n) == n {
+func build(p *plan.Plan, b *builder, cancel context.CancelCauseFunc, role plan.Roles, needed []bool) error {
+	s := schedule{plan: p, builder: b, cancel: cancel, pending: make([]int32, len(p.Graph.Nodes))}
+	for k, n := range p.Graph.Order {
+		if (n.Data.Roles&role != 0 || needed[n.ID]) && lead(n) == n {
 			if len(b.slab) == 0 {
-				b.slab = make([]instance, min(64, len(p.graph.Order)-k))
+				b.slab = make([]instance, min(64, len(p.Graph.Order)-k))
 			}
 			s.add(n)
 		}
@@ -66,7 +69,7 @@ func (p *plan) build(b *builder, cancel context.CancelCauseFunc, role roles, nee
 	if len(s.errs) == 0 {
 		return interrupted(b.ctx)
 	}
-	return join(s.errs...)
+	return fault.Join(s.errs...)
 }
 
 func lead(n *node) *node {
@@ -89,7 +92,7 @@ func (s *schedule) add(n *node) {
 	if s.running > 0 {
 		for _, member := range members(n) {
 			for _, e := range member.Edges {
-				if to := lead(e.To); e.Strong() && to != n && s.plan.graph.Holds(to) && s.pending[to.ID] > 0 {
+				if to := lead(e.To); e.Strong() && to != n && s.plan.Graph.Holds(to) && s.pending[to.ID] > 0 {
 					s.pending[n.ID]++
 					s.followers[to.ID] = append(s.followers[to.ID], n)
 				}
@@ -107,7 +110,7 @@ func (s *schedule) launch(n *node) {
 	case b.ctx.Err() != nil:
 	case !n.Flags.Shared(): // built by its holder
 		s.finish(outcome{node: n})
-	case s.plan.realm.options.Sequential || n.Data.roles&blocks == 0 && n.Cycle == nil:
+	case realmOf(n).options.Sequential || n.Data.Roles&plan.MayBlock == 0 && n.Cycle == nil:
 		_, err := b.singleton(n)
 		s.finish(outcome{n, err})
 	default:
@@ -121,7 +124,7 @@ func (s *schedule) launch(n *node) {
 
 func buildAside(b *builder, n *node, results chan<- outcome) {
 	b.activity.goroutine = goroutineID()
-	o := outcome{n, failure(n, "build", errGoexit)}
+	o := outcome{n, plan.Failure(n, "build", fault.ErrGoexit)}
 	defer func() { results <- o }()
 	_, o.err = b.singleton(n)
 }
@@ -145,9 +148,9 @@ func (s *schedule) fail(err error) {
 		return
 	}
 	if errors.Is(context.Cause(s.builder.ctx), ErrStopped) {
-		err = join(ErrStopped, err)
+		err = fault.Join(ErrStopped, err)
 	} else if ended := s.builder.ctx.Err(); len(s.errs) == 0 && ended != nil && !errors.Is(err, ended) {
-		err = join(err, interrupted(s.builder.ctx))
+		err = fault.Join(err, interrupted(s.builder.ctx))
 	}
 	s.errs = append(s.errs, err)
 	s.cancel(nil)

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/setup"
 )
 
@@ -143,9 +145,9 @@ func (s *scope) lookup(d *need) (any, bool) {
 }
 
 // planOf returns r's plan as of the scope's opening, if the scope knows it.
-func (s *scope) planOf(r *realm, current *plan) *plan {
-	for p := s.view.plan; p != nil; p = p.parent {
-		if p.realm == r {
+func (s *scope) planOf(r *realm, current *plan.Plan) *plan.Plan {
+	for p, c := s.view.Plan, &s.container; p != nil; p, c = p.Parent, c.realm.parent {
+		if c.realm == r {
 			return p
 		}
 	}
@@ -171,7 +173,7 @@ func (s *scope) close(ctx context.Context, force bool) error {
 		nested = slices.DeleteFunc(slices.Collect(r.scopes.all()), func(o *scope) bool { return o.parent != s })
 	}
 	var few [4]*instance
-	list := slices.DeleteFunc(s.shelf.close(few[:0]), func(i *instance) bool { return i.extra == nil && !s.view.plan.irregular })
+	list := slices.DeleteFunc(s.shelf.close(few[:0]), func(i *instance) bool { return i.extra == nil && !s.view.Plan.NeedsSorting })
 	var err error
 	if len(list)+len(nested) > 0 {
 		t.mu.Unlock()
@@ -188,13 +190,13 @@ func (s *scope) close(ctx context.Context, force bool) error {
 
 func (s *scope) destroy(ctx context.Context, nested []*scope, list []*instance) (err error) {
 	for _, inner := range slices.Backward(nested) {
-		err = join(err, inner.close(ctx, true))
+		err = fault.Join(err, inner.close(ctx, true))
 	}
-	if s.view.plan.irregular {
+	if s.view.Plan.NeedsSorting {
 		list = dependentsFirst(list)
 	}
 	for _, i := range list {
-		err = join(err, i.destroy(ctx))
+		err = fault.Join(err, i.destroy(ctx))
 	}
 	return err
 }

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // grace is how long work that ignores the end of its context is waited for
@@ -61,7 +63,7 @@ func (r *realm) start(ctx context.Context) error {
 	if a.err != nil {
 		stopCtx, cancel := r.fresh(ctx)
 		defer cancel()
-		a.err = join(a.err, r.stop(stopCtx, patient))
+		a.err = fault.Join(a.err, r.stop(stopCtx, patient))
 	}
 	return a.err
 }
@@ -97,7 +99,7 @@ func (r *realm) bringUp(ctx context.Context, cancel context.CancelCauseFunc, res
 	b.epoch = t.epoch.Load()
 	t.mu.Unlock()
 
-	err := fmt.Errorf("the start failed: %w", errGoexit)
+	err := fmt.Errorf("the start failed: %w", fault.ErrGoexit)
 	defer func() {
 		t.mu.Lock()
 		r.claims--
@@ -123,21 +125,21 @@ func (r *realm) startPhases(b *builder, cancel context.CancelCauseFunc) error {
 	if err := r.enter(b.ctx, lifecycle.Starting); err != nil {
 		return err
 	}
-	p := r.plan.Load()
-	p.logWarnings(b.ctx, nil)
-	if err := p.check(); err != nil {
+	p := r.plan()
+	r.logWarnings(b.ctx, p, nil)
+	if err := p.Check(); err != nil {
 		return err
 	}
-	if err := p.buildAll(b, cancel); err != nil {
+	if err := buildAll(p, b, cancel); err != nil {
 		return err
 	}
 	if err := r.enter(b.ctx, lifecycle.Serving); err != nil {
 		return err
 	}
-	for _, n := range p.with(observesStarted) {
-		if i := n.Data.slot.head.Load(); i != nil && !isNil(i.raw) {
-			if err := guard(func() error { return i.value.(lifecycle.StartedObserver).OnStarted(b.context()) }); err != nil {
-				return failure(n, "observe the start", err)
+	for _, n := range p.With(plan.ObservesStarted) {
+		if i := slotOf(n).head.Load(); i != nil && !isNil(i.raw) {
+			if err := fault.Guard(func() error { return i.value.(lifecycle.StartedObserver).OnStarted(b.context()) }); err != nil {
+				return plan.Failure(n, "observe the start", err)
 			}
 		}
 	}
@@ -177,17 +179,17 @@ func interrupted(ctx context.Context) error {
 func (r *realm) takeRegistrations(b *builder) error {
 	told := map[*slot]bool{}
 	for {
-		p := r.plan.Load()
-		early := slices.DeleteFunc(p.with(buildsEarly), func(n *node) bool {
-			return n.Data.roles&unwanted != 0 || !p.unfilled(n) && (n.Data.roles&observesInitialized == 0 || told[n.Data.slot])
+		p := r.plan()
+		early := slices.DeleteFunc(p.With(plan.ObservesInitialized|plan.FillsChild), func(n *node) bool {
+			return n.Data.Roles&plan.Unwanted != 0 || !p.Unfilled(n) && (n.Data.Roles&plan.ObservesInitialized == 0 || told[slotOf(n)])
 		})
 		if len(early) == 0 {
 			return nil
 		}
-		if p.hopeless() {
-			return p.check()
+		if p.Hopeless() {
+			return p.Check()
 		}
-		if at := slices.IndexFunc(early, p.unfilled); at >= 0 {
+		if at := slices.IndexFunc(early, p.Unfilled); at >= 0 {
 			change, err := b.fill(early[at])
 			if err == nil {
 				err = r.amend(change)
@@ -198,21 +200,14 @@ func (r *realm) takeRegistrations(b *builder) error {
 			continue
 		}
 		n := early[0]
-		told[n.Data.slot] = true
+		told[slotOf(n)] = true
 		i, err := b.singleton(n)
 		if err == nil && !isNil(i.raw) {
 			observer := i.value.(lifecycle.InitializedObserver)
-			err = failure(n, "observe the initialization", guard(func() error { return observer.OnInitialized(b.context()) }))
+			err = plan.Failure(n, "observe the initialization", fault.Guard(func() error { return observer.OnInitialized(b.context()) }))
 		}
 		if err != nil {
 			return err
 		}
 	}
-}
-
-// hopeless reports whether p has a fault that no registration can mend.
-func (p *plan) hopeless() bool {
-	return slices.ContainsFunc(p.faults, func(f fault) bool {
-		return !errors.Is(f.err, ErrNotFound) && !errors.Is(f.err, ErrAmbiguous) && (f.node == nil || f.node.Data.roles&unwanted == 0)
-	})
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -91,7 +93,7 @@ func (r *realm) joinStop(ctx context.Context) error {
 		err = r.stopping.err
 	}
 	if r.late != nil && !waitWithGrace(ctx, r.late.done) {
-		return join(err, fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), ctx.Err()))
+		return fault.Join(err, fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), ctx.Err()))
 	}
 	return err
 }
@@ -116,7 +118,7 @@ func (s *shutdown) steps(ctx context.Context) {
 	r, t := s.realm, s.realm.tree
 	s.announce(lifecycle.Stopping)
 	s.awaitCalls()
-	p := r.plan.Load()
+	p := r.plan()
 	if p != nil && s.served {
 		s.tellObservers(p)
 	}
@@ -137,11 +139,11 @@ func (s *shutdown) steps(ctx context.Context) {
 		claimed = s.unfinished()
 	}
 	t.mu.Unlock()
-	if p = r.plan.Load(); p != nil {
+	if p = r.plan(); p != nil {
 		if !late {
 			s.destroy(r.takeParked())
 		}
-		list, _ = p.partition(list, claimed)
+		list, _ = r.partition(list, claimed)
 		s.destroyAll(p, list)
 	}
 	if late {
@@ -159,12 +161,12 @@ func (s *shutdown) announce(state lifecycle.State) {
 	}
 }
 
-func (s *shutdown) tellObservers(p *plan) {
-	for _, n := range slices.Backward(p.with(observesStopping)) {
-		if i := n.Data.slot.head.Load(); i != nil && !isNil(i.raw) {
+func (s *shutdown) tellObservers(p *plan.Plan) {
+	for _, n := range slices.Backward(p.With(plan.ObservesStopping)) {
+		if i := slotOf(n).head.Load(); i != nil && !isNil(i.raw) {
 			s.do(func() string { return "OnStopping of " + n.String() }, func() error {
 				observer := i.value.(lifecycle.StoppingObserver)
-				return failure(n, "observe the stop", guard(func() error { return observer.OnStopping(s.ctx) }))
+				return plan.Failure(n, "observe the stop", fault.Guard(func() error { return observer.OnStopping(s.ctx) }))
 			})
 		}
 	}
@@ -173,7 +175,7 @@ func (s *shutdown) tellObservers(p *plan) {
 // destroyAll destroys list and all else that the realm holds. Scopes stay open
 // for as long as they can, so that a server's destroy hook can let its requests
 // finish.
-func (s *shutdown) destroyAll(p *plan, list []*instance) {
+func (s *shutdown) destroyAll(p *plan.Plan, list []*instance) {
 	r, t := s.realm, s.realm.tree
 	t.mu.Lock()
 	s.awaitDrain()
@@ -182,7 +184,7 @@ func (s *shutdown) destroyAll(p *plan, list []*instance) {
 	straggled := r.overdue != nil && len(r.stragglers) > 0 && len(t.retired) > 0
 	t.mu.Unlock()
 	s.destroy(dependentsFirst(parts))
-	free, needed := p.partition(list, lingering)
+	free, needed := r.partition(list, lingering)
 	s.destroy(free)
 	s.closeScopes()
 	if !straggled {
@@ -193,19 +195,19 @@ func (s *shutdown) destroyAll(p *plan, list []*instance) {
 
 // lingering lists the components whose instances go only when the scopes have
 // closed. tree.mu is held.
-func (r *realm) lingering(current *plan) []*node {
+func (r *realm) lingering(current *plan.Plan) []*node {
 	var nodes []*node
-	var plans []*plan
-	if current.hasScoped && (current.irregular || r.scopes.first() != nil) { // a hook may yet open one
+	var plans []*plan.Plan
+	if current.HasScoped && (current.NeedsSorting || r.scopes.first() != nil) { // a hook may yet open one
 		plans = append(plans, current)
 	}
 	for s := range r.scopes.all() {
-		if !slices.Contains(plans, s.view.plan) {
-			plans = append(plans, s.view.plan)
+		if !slices.Contains(plans, s.view.Plan) {
+			plans = append(plans, s.view.Plan)
 		}
 	}
 	for _, p := range plans {
-		for _, n := range p.graph.Nodes {
+		for _, n := range p.Graph.Nodes {
 			if n.Flags&(wiring.Scoped|wiring.Aggregate) != 0 {
 				nodes = append(nodes, n)
 			}
@@ -276,7 +278,7 @@ func (s *shutdown) finish() error {
 		host := r.parent.realm
 		host.children = slices.DeleteFunc(host.children, func(child *realm) bool { return child == r })
 	}
-	r.stopping.err = join(s.errs...)
+	r.stopping.err = fault.Join(s.errs...)
 	close(r.stopping.done)
 	if r.late == nil {
 		t.unpin(s.ctx, &s.pin)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -22,12 +23,12 @@ func dependentsFirst(list []*instance) []*instance {
 	}
 	position := make(map[*slot]int32, len(list))
 	for k, i := range list {
-		position[i.node.Load().Data.slot] = int32(k)
+		position[slotOf(i.node.Load())] = int32(k)
 	}
 	holders := make([][]holder, len(list))
 	for k, i := range list {
 		eachHeld(i.node.Load(), true, nil, func(n *node, strong bool) {
-			if at, ok := position[n.Data.slot]; ok {
+			if at, ok := position[slotOf(n)]; ok {
 				holders[at] = append(holders[at], holder{int32(k), strong})
 			}
 		})
@@ -85,22 +86,22 @@ func (r *realm) stopOrder() []*instance {
 			list = append(list, i)
 		}
 	}
-	if p := r.plan.Load(); p == nil || !p.irregular && !r.reordered {
+	if p := r.plan(); p == nil || !p.NeedsSorting && !r.reordered {
 		return list
 	}
 	// No edge leads to an interceptor, to the parent of a child container, or to
 	// what the holder of a container looks up.
 	rank := func(n *node) int32 {
-		if n.Data.roles&underpins == 0 {
+		if n.Data.Roles&plan.SupportsChain == 0 {
 			return math.MaxInt32
 		}
-		return n.Data.rank
+		return n.Data.ChainRank
 	}
 	depth := func(n *node) int { return strings.Count(n.Space.Path, "/") + min(len(n.Space.Path), 1) }
 	slices.SortStableFunc(list, func(a, b *instance) int {
 		m, n := a.node.Load(), b.node.Load()
 		return cmp.Or(cmp.Compare(rank(n), rank(m)), cmp.Compare(depth(n), depth(m)),
-			cmp.Compare(n.Data.roles&holdsContainer, m.Data.roles&holdsContainer))
+			cmp.Compare(n.Data.Roles&plan.HoldsContainer, m.Data.Roles&plan.HoldsContainer))
 	})
 	return dependentsFirst(list)
 }
@@ -108,30 +109,31 @@ func (r *realm) stopOrder() []*instance {
 // partition splits list into the instances that roots do not lead to and those
 // that they do, and keeps the order of each. The roots may be of other plans,
 // and of descendants.
-func (p *plan) partition(list []*instance, roots []*node) (free, needed []*instance) {
+func (r *realm) partition(list []*instance, roots []*node) (free, needed []*instance) {
+	p := r.plan()
 	if len(roots) == 0 {
 		return list, nil
 	}
 	// Nodes of older plans count for themselves and for what has their slots now.
-	current, seen := p.with(underpins), map[*node]bool{}
+	current, seen := p.With(plan.SupportsChain), map[*node]bool{}
 	for stack := slices.Clone(roots); len(stack) > 0; {
 		n := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		if n.Data.plan == p {
+		if n.Data.Plan == p {
 			current = append(current, n)
-		} else if !seen[n] && realmOf(n).within(p.realm) {
-			if seen[n] = true; p.nodeOf(n.Data.slot) != nil {
-				current = append(current, p.nodeOf(n.Data.slot))
+		} else if !seen[n] && realmOf(n).within(r) {
+			if seen[n] = true; p.NodeOf(slotOf(n)) != nil {
+				current = append(current, p.NodeOf(slotOf(n)))
 			}
 			for _, e := range n.Edges {
 				stack = append(stack, e.To)
 			}
 		}
 	}
-	reached := p.reach(current, anyEdge)
+	reached := p.Reach(current, plan.AnyEdge)
 	needed = make([]*instance, 0, len(list))
 	for _, i := range list {
-		if n := i.node.Load(); !p.graph.Holds(n) || reached[n.ID] {
+		if n := i.node.Load(); !p.Graph.Holds(n) || reached[n.ID] {
 			needed = append(needed, i)
 		} else {
 			free = append(free, i)

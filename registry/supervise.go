@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 	"time"
+
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // A supervisor runs the steps of a teardown one at a time and gathers their
@@ -60,7 +63,7 @@ func (s *supervisor) do(what func() string, step func() error) {
 	case !ok:
 		s.hung(what())
 		s.dismiss()
-	case err == errGoexit:
+	case err == fault.ErrGoexit:
 		s.add(fmt.Errorf("%s failed: %w", what(), err))
 		s.dismiss()
 	default:
@@ -76,7 +79,7 @@ func (w *worker) run(r *realm) {
 	defer r.tree.end(r.tree.begin(destroying, r))
 	for step := range w.steps {
 		func() {
-			err := errGoexit
+			err := fault.ErrGoexit
 			defer func() { w.results <- err }()
 			err = step()
 		}()
@@ -88,7 +91,7 @@ func (s *supervisor) destroy(list []*instance) {
 	for _, i := range list {
 		n := i.node.Load()
 		if n.Flags.Shared() {
-			n.Data.slot.drop(i)
+			slotOf(n).drop(i)
 		}
 		if i.extra == nil {
 			continue
@@ -98,7 +101,7 @@ func (s *supervisor) destroy(list []*instance) {
 			s.endRunner(runner)
 		}
 		s.do(func() string { return "the destroy hooks of " + n.String() }, func() error { return i.destroy(s.ctx) })
-		if runner != nil && len(more(n).Serve) > 0 && !runner.abandoned.Load() && !waitWithGrace(s.ctx, runner.done) {
+		if runner != nil && len(plan.More(n).Serve) > 0 && !runner.abandoned.Load() && !waitWithGrace(s.ctx, runner.done) {
 			s.hung("the run method of " + n.String())
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -21,17 +23,17 @@ type transaction struct {
 	ctx        context.Context
 	cancel     context.CancelCauseFunc
 	builder    *builder
-	inputs     map[*realm]inputs
+	inputs     map[*realm]plan.Inputs
 	forced     []*node
 	applied    []update
 	changes    []string
-	superseded map[*realm]*plan
+	superseded map[*realm]*plan.Plan
 	loan       *loan // on ctx, from the commit on
 
 	// Under tree.mu:
 	over   bool
-	realms []*realm         // parents first
-	plans  map[*realm]*plan // new, or the committed one
+	realms []*realm              // parents first
+	plans  map[*realm]*plan.Plan // new, or the committed one
 	// suspects may have to change. Each that is live or needed is decided once,
 	// and the instance that it is to have goes in its shadow.
 	suspects map[*slot]bool
@@ -45,8 +47,8 @@ type transaction struct {
 
 func (r *realm) newTransaction(ctx context.Context) *transaction {
 	t := r.tree
-	tx := &transaction{tree: t, origin: r, inputs: map[*realm]inputs{}, plans: map[*realm]*plan{},
-		superseded: map[*realm]*plan{}, suspects: map[*slot]bool{}, shadows: map[*slot]*cell{}}
+	tx := &transaction{tree: t, origin: r, inputs: map[*realm]plan.Inputs{}, plans: map[*realm]*plan.Plan{},
+		superseded: map[*realm]*plan.Plan{}, suspects: map[*slot]bool{}, shadows: map[*slot]*cell{}}
 	tx.ctx, tx.cancel = context.WithCancelCause(ctx)
 	tx.builder = &builder{tree: t, ctx: tx.ctx, tx: tx}
 	tx.builder.activity.goroutine = goroutineID()
@@ -65,7 +67,7 @@ func (tx *transaction) run(begin func(*transaction) error) (err error) {
 	defer func() {
 		if !committed {
 			tx.cancel(nil)
-			err = join(err, tx.abort())
+			err = fault.Join(err, tx.abort())
 		}
 		tx.loan.end()
 		t.mu.Lock()
@@ -83,7 +85,7 @@ func (tx *transaction) run(begin func(*transaction) error) (err error) {
 	if committed {
 		tx.tellUpdated()
 	} else if errors.Is(context.Cause(tx.ctx), ErrStopped) && !errors.Is(err, ErrStopped) {
-		err = join(ErrStopped, err)
+		err = fault.Join(ErrStopped, err)
 	}
 	return err
 }
@@ -100,7 +102,7 @@ func (tx *transaction) round() (committed bool, err error) {
 			errs = append(errs, tx.include(r))
 		}
 	}
-	if err := join(errs...); err != nil {
+	if err := fault.Join(errs...); err != nil {
 		return false, err
 	}
 	if err := tx.settle(); err != nil {
@@ -123,7 +125,7 @@ func (tx *transaction) round() (committed bool, err error) {
 
 // planOf returns the plan that r is to have, or nil if tx does not know r or is
 // over.
-func (tx *transaction) planOf(r *realm) *plan {
+func (tx *transaction) planOf(r *realm) *plan.Plan {
 	if tx == nil {
 		return nil
 	}
@@ -137,9 +139,9 @@ func (tx *transaction) planOf(r *realm) *plan {
 
 // include takes r into the transaction, with a new plan if it needs one.
 func (tx *transaction) include(r *realm) error {
-	committed := r.plan.Load()
+	committed := r.plan()
 	in, edited := tx.inputs[r]
-	var parent *plan
+	var parent *plan.Plan
 	if committed == nil {
 		return nil
 	}
@@ -147,22 +149,22 @@ func (tx *transaction) include(r *realm) error {
 		if parent = tx.planOf(r.parent.realm); parent == nil {
 			return nil // whose own plan was refused
 		}
-		if parent.viewOf(r.parent.branch) == nil {
+		if parent.ViewAt(r.parent.branch) == nil {
 			return fmt.Errorf("the registrar of %s would be switched off; unload %s first", r.parent.branch, r.path)
 		}
 	}
-	if !edited && parent == committed.parent {
+	if !edited && parent == committed.Parent {
 		tx.setPlan(r, committed)
 		return nil
 	}
 	if !edited {
-		in = committed.inputs
+		in = committed.Inputs
 	}
 	for p := committed; ; {
 		p = r.newPlan(in, parent, p)
-		registrars := p.with(fillsChild)
-		at := slices.IndexFunc(registrars, func(n *node) bool { return p.unfilled(n) && eager(n) })
-		if err := p.check(); err != nil && (at < 0 || p.hopeless()) {
+		registrars := p.With(plan.FillsChild)
+		at := slices.IndexFunc(registrars, func(n *node) bool { return p.Unfilled(n) && startsEagerly(n) })
+		if err := p.Check(); err != nil && (at < 0 || p.Hopeless()) {
 			return err
 		}
 		tx.setPlan(r, p)
@@ -171,7 +173,7 @@ func (tx *transaction) include(r *realm) error {
 		}
 		change, err := tx.builder.fill(registrars[at])
 		if err == nil {
-			in, err = change(p.inputs)
+			in, err = change(p.Inputs)
 		}
 		if err != nil {
 			return err
@@ -180,14 +182,14 @@ func (tx *transaction) include(r *realm) error {
 }
 
 // setPlan records r's plan, and suspects whatever in it may have to change.
-func (tx *transaction) setPlan(r *realm, p *plan) {
+func (tx *transaction) setPlan(r *realm, p *plan.Plan) {
 	tx.tree.mu.Lock()
 	defer tx.tree.mu.Unlock()
 	if tx.plans[r] == nil {
 		tx.realms = append(tx.realms, r)
 	}
 	tx.plans[r] = p
-	committed := r.plan.Load()
+	committed := r.plan()
 	for _, n := range tx.forced {
 		if realmOf(n) == r {
 			tx.suspect(n)
@@ -196,10 +198,10 @@ func (tx *transaction) setPlan(r *realm, p *plan) {
 	if p == committed && (r.parent == nil || len(tx.suspects) == 0) {
 		return
 	}
-	suspected := func(n *node) bool { return tx.suspects[n.Data.slot] }
-	all := !sameSlots(p.interceptors, committed.interceptors) || slices.ContainsFunc(p.interceptors, suspected)
-	for _, n := range p.graph.Order {
-		was := n.Data.slot.node
+	suspected := func(n *node) bool { return tx.suspects[slotOf(n)] }
+	all := !sameSlots(p.Interceptors, committed.Interceptors) || slices.ContainsFunc(p.Interceptors, suspected)
+	for _, n := range p.Graph.Order {
+		was := slotOf(n).node
 		if all || was == nil || was != n && differs(was, n) ||
 			slices.ContainsFunc(n.Edges, func(e edge) bool { return suspected(e.To) && spreads(n, e) }) {
 			tx.suspect(n)
@@ -211,7 +213,7 @@ func (tx *transaction) setPlan(r *realm, p *plan) {
 func (tx *transaction) suspect(n *node) {
 	for stack := []*node{n}; len(stack) > 0; {
 		n, stack = stack[len(stack)-1], stack[:len(stack)-1]
-		s := n.Data.slot
+		s := slotOf(n)
 		if tx.suspects[s] {
 			continue
 		}
@@ -219,10 +221,14 @@ func (tx *transaction) suspect(n *node) {
 		for _, r := range tx.realms {
 			switch p := tx.plans[r]; {
 			case !r.within(realmOf(n)):
-			case n.Data.roles&intercepts != 0:
-				stack = append(stack, p.graph.Nodes...)
+			case n.Data.Roles&plan.Intercepts != 0:
+				stack = append(stack, p.Graph.Nodes...)
 			default:
-				stack = append(stack, p.dependentsOf(s)...)
+				for _, hop := range p.HoldersOf(s) {
+					if spreads(hop.From, hop.Edge) {
+						stack = append(stack, hop.From)
+					}
+				}
 			}
 		}
 	}
@@ -257,7 +263,7 @@ func (tx *transaction) settle() error {
 		case tx.ctx.Err() != nil:
 			err = fmt.Errorf("the refresh was interrupted: %w", context.Cause(tx.ctx))
 		case n == nil || realmOf(n).stage() != lifecycle.Serving:
-		case n.Flags.Shared() && (n.Data.slot.head.Load() != nil || eager(n)):
+		case n.Flags.Shared() && (slotOf(n).head.Load() != nil || startsEagerly(n)):
 			_, err = tx.builder.singleton(n)
 		}
 		if err != nil && (n == nil || tx.ctx.Err() != nil || realmOf(n).stage() == lifecycle.Serving) {
@@ -269,17 +275,17 @@ func (tx *transaction) settle() error {
 // current returns n as it is in the transaction's plans, or nil. tree.mu is held.
 func (tx *transaction) current(n *node) *node {
 	switch p := tx.plans[realmOf(n)]; p {
-	case n.Data.plan:
+	case n.Data.Plan:
 		return n
 	case nil:
-		return n.Data.slot.node
+		return slotOf(n).node
 	default:
-		return p.nodeOf(n.Data.slot)
+		return p.NodeOf(slotOf(n))
 	}
 }
 
 func (tx *transaction) find(n *node) (*node, *instance, error) {
-	s := n.Data.slot
+	s := slotOf(n)
 	if n = tx.current(n); tx.over || n == nil {
 		return nil, nil, errMoved
 	}
@@ -302,11 +308,11 @@ func (tx *transaction) reserve(i, claim *instance) {
 	n := i.node.Load()
 	// If a lookup now builds it as well, what that lookup builds on it must go.
 	tx.suspect(n)
-	tx.shadows[n.Data.slot] = &cell{claim: claim}
+	tx.shadows[slotOf(n)] = &cell{claim: claim}
 }
 
 func (tx *transaction) release(i, result *instance) bool {
-	s := i.node.Load().Data.slot
+	s := slotOf(i.node.Load())
 	if result == nil || tx.over {
 		delete(tx.shadows, s)
 		return !tx.over

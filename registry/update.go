@@ -6,6 +6,8 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // An update is a setter call on an instance that stays live. Updates come last
@@ -43,19 +45,19 @@ func (u update) call(b *builder, n *node) error {
 	var name string
 	var setter gen.Func
 	if u.member < 0 {
-		s := more(n).Settings[u.setting]
+		s := plan.More(n).Settings[u.setting]
 		name, setter = s.Name, s.Set
-		call.Args = []any{settingValue(n, u.setting, u.instance.extra.unconfigured[u.setting])}
+		call.Args = []any{plan.SettingValue(n, u.setting, u.instance.extra.unconfigured[u.setting])}
 	} else {
-		m := more(n).Members[u.member]
+		m := plan.More(n).Members[u.member]
 		name, setter = m.Name, m.Inject
-		call.Args, call.Values = make([]any, len(n.Needs)), valuesOf(n)
+		call.Args, call.Values = make([]any, len(n.Needs)), plan.Values(n)
 		if err := b.memberArguments(n, u.instance, m, call); err != nil {
 			return err
 		}
 	}
 	if err := invoke(setter, call); err != nil {
-		return failure(n, "be updated", fmt.Errorf("%s: %w", name, err))
+		return plan.Failure(n, "be updated", fmt.Errorf("%s: %w", name, err))
 	}
 	return nil
 }
@@ -71,17 +73,17 @@ func (tx *transaction) tellUpdated() {
 		if fields[u.instance] == nil {
 			instances = append(instances, u.instance)
 		}
-		fields[u.instance] = append(fields[u.instance], more(u.now).Settings[u.setting].Name)
+		fields[u.instance] = append(fields[u.instance], plan.More(u.now).Settings[u.setting].Name)
 	}
 	for _, i := range instances {
 		if observer, ok := i.raw.(lifecycle.ConfigObserver); ok {
-			err := guard(func() error { observer.ConfigChanged(fields[i]); return nil })
-			tx.origin.logError(tx.ctx, "ConfigChanged failed", failure(i.node.Load(), "take its configuration", err))
+			err := fault.Guard(func() error { observer.ConfigChanged(fields[i]); return nil })
+			tx.origin.logError(tx.ctx, "ConfigChanged failed", plan.Failure(i.node.Load(), "take its configuration", err))
 		}
 	}
 	for _, r := range tx.realms {
 		if was := tx.superseded[r]; was != nil {
-			tx.plans[r].logWarnings(tx.ctx, was)
+			r.logWarnings(tx.ctx, tx.plans[r], was)
 		}
 	}
 }
@@ -89,7 +91,7 @@ func (tx *transaction) tellUpdated() {
 // undoUpdates calls the setters again with what they had, last first.
 func (tx *transaction) undoUpdates(b *builder) (err error) {
 	for _, u := range slices.Backward(tx.applied) {
-		err = join(err, u.call(b, u.was))
+		err = fault.Join(err, u.call(b, u.was))
 	}
 	return err
 }

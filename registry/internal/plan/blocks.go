@@ -1,4 +1,4 @@
-package registry
+package plan
 
 import (
 	"fmt"
@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
@@ -16,11 +18,11 @@ import (
 var blockKeys = [...]string{"active", "exportable", "class"}
 
 // selectors says which when directive of n does not hold, or is empty.
-func (pl *placer) selectors(v *view, n *node) string {
-	for _, when := range more(n).When {
+func (pl *placer) selectors(v *View, n *Node) string {
+	for _, when := range More(n).When {
 		holds, err := v.holds(when)
 		if err != nil {
-			pl.plan.fault(nil, failure(&node{Name: n.Name, Pos: n.Pos, Space: v.space}, "be selected", err))
+			pl.plan.report(nil, Failure(&Node{Name: n.Name, Pos: n.Pos, Space: v.Space}, "be selected", err))
 		}
 		if holds != when.Not {
 			continue
@@ -34,25 +36,25 @@ func (pl *placer) selectors(v *view, n *node) string {
 	return ""
 }
 
-func (v *view) holds(when gen.When) (holds bool, err error) {
-	defer rescue(&err)
+func (v *View) holds(when gen.When) (holds bool, err error) {
+	defer fault.Rescue(&err)
 	switch f := when.Func.(type) {
 	case func() bool:
 		return f(), nil
 	case func(func(string) (string, bool)) bool:
 		holds = f(func(key string) (string, bool) {
-			text, _, ok, problem := v.config.Text(key)
-			err = join(err, problem)
+			text, _, ok, problem := v.Config.Text(key)
+			err = fault.Join(err, problem)
 			return text, ok
 		})
 		return holds, err
 	}
 	if when.Key == "profile" && when.Value != "" {
-		return slices.ContainsFunc(v.config.Profiles(), func(p string) bool { return strings.EqualFold(p, when.Value) }), nil
+		return slices.ContainsFunc(v.Config.Profiles(), func(p string) bool { return strings.EqualFold(p, when.Value) }), nil
 	}
-	text, _, ok, err := v.config.Text(when.Key)
+	text, _, ok, err := v.Config.Text(when.Key)
 	if when.Value == "" && !ok {
-		return len(v.config.Unknown([]string{when.Key}, nil)) > 0, nil // a block with keys
+		return len(v.Config.Unknown([]string{when.Key}, nil)) > 0, nil // a block with keys
 	}
 	on, notBool := setting.ParseBool(text)
 	if when.Value == "" {
@@ -65,12 +67,12 @@ func (v *view) holds(when gen.When) (holds bool, err error) {
 }
 
 // configure applies n's block, and reports whether n is active.
-func (pl *placer) configure(v *view, n *node, active bool) bool {
+func (pl *placer) configure(v *View, n *Node, active bool) bool {
 	if class, origin, ok := pl.text(v, n, "class"); ok {
 		active = true
 		if other, err := pl.class(class); err != nil {
-			pl.plan.fault(nil, fmt.Errorf("%s: %s: %w", origin, v.config.Key(n.Name, "class"), err))
-		} else if other.Data.def != n.Data.def {
+			pl.plan.report(nil, fmt.Errorf("%s: %s: %w", origin, v.Config.Key(n.Name, "class"), err))
+		} else if other.Data.Def != n.Data.Def {
 			become(n, other)
 		}
 	}
@@ -84,38 +86,38 @@ func (pl *placer) configure(v *view, n *node, active bool) bool {
 
 // become gives n the type and the code of class. It keeps what requests know it
 // by: its names, tags, order and precedence.
-func become(n, class *node) {
+func become(n, class *Node) {
 	const identity = wiring.Named | wiring.Preferred | wiring.Default | wiring.Export | wiring.Private
 	var t traits
 	if class.Traits != nil {
 		t = *class.Traits
 	}
 	t.Aliases, t.Tags, t.Order = n.Aliases(), n.Tags(), n.Order()
-	n.Type, n.Pos, n.Needs, n.Data.def, n.Traits = class.Type, class.Pos, class.Needs, class.Data.def, &t
+	n.Type, n.Pos, n.Needs, n.Data.Def, n.Traits = class.Type, class.Pos, class.Needs, class.Data.Def, &t
 	n.Flags = n.Flags&identity | class.Flags&^identity
 }
 
 // text reads one of the blockKeys, unless n has a setting of that name.
-func (pl *placer) text(v *view, n *node, key string) (text, origin string, ok bool) {
-	if n.Data.def != nil && more(n).Prefix == "" &&
-		slices.ContainsFunc(more(n).Settings, func(s gen.Setting) bool { return setting.Fold(s.Key) == key }) {
+func (pl *placer) text(v *View, n *Node, key string) (text, origin string, ok bool) {
+	if n.Data.Def != nil && More(n).Prefix == "" &&
+		slices.ContainsFunc(More(n).Settings, func(s gen.Setting) bool { return setting.Fold(s.Key) == key }) {
 		return "", "", false
 	}
-	text, origin, ok, err := v.config.Text(n.Name, key)
+	text, origin, ok, err := v.Config.Text(n.Name, key)
 	if err != nil {
-		pl.plan.fault(nil, err)
+		pl.plan.report(nil, err)
 	}
 	return text, origin, ok
 }
 
-func (pl *placer) flag(v *view, n *node, key string, otherwise bool) bool {
+func (pl *placer) flag(v *View, n *Node, key string, otherwise bool) bool {
 	text, origin, ok := pl.text(v, n, key)
 	if !ok {
 		return otherwise
 	}
 	on, err := setting.ParseBool(text)
 	if err != nil {
-		pl.plan.fault(nil, fmt.Errorf("%s: %s must be true or false", origin, v.config.Key(n.Name, key)))
+		pl.plan.report(nil, fmt.Errorf("%s: %s must be true or false", origin, v.Config.Key(n.Name, key)))
 		return otherwise
 	}
 	return on
@@ -123,15 +125,15 @@ func (pl *placer) flag(v *view, n *node, key string, otherwise bool) bool {
 
 // class finds a declared component by its name, or else by its type, spelled
 // with an import path, a package name or neither.
-func (pl *placer) class(name string) (*node, error) {
+func (pl *placer) class(name string) (*Node, error) {
 	var known []string
-	var byName, byType []*node
+	var byName, byType []*Node
 	for i := range pl.classes {
 		n := &pl.classes[i]
 		if n.Flags&(wiring.External|wiring.Ready|wiring.Proxy) != 0 {
 			continue
 		}
-		typeName := strings.TrimPrefix(describe(n.Type), "*")
+		typeName := strings.TrimPrefix(typekey.Describe(n.Type), "*")
 		_, bare, _ := strings.Cut(typeName, ".")
 		known = append(known, n.Name, typeName)
 		if n.Name == name {
@@ -147,25 +149,25 @@ func (pl *placer) class(name string) (*node, error) {
 	case len(byName) == 1:
 		return byName[0], nil
 	case len(byName) > 1:
-		return nil, errorOf(ErrAmbiguous, "%q is the type of both %s and %s; give the name of one", name, byName[0], byName[1])
+		return nil, fault.New(fault.ErrAmbiguous, "%q is the type of both %s and %s; give the name of one", name, byName[0], byName[1])
 	case near != "":
-		return nil, errorOf(ErrNotFound, "no component has the type or name %q; did you mean %q?", name, near)
+		return nil, fault.New(fault.ErrNotFound, "no component has the type or name %q; did you mean %q?", name, near)
 	}
-	return nil, errorOf(ErrNotFound, "no component has the type or name %q", name)
+	return nil, fault.New(fault.ErrNotFound, "no component has the type or name %q", name)
 }
 
 // defined returns the components that blocks of v's configuration define: those
 // with a class, and under a registrar with a class= all that it does not read.
-func (pl *placer) defined(v *view) []*node {
-	var nodes []*node
+func (pl *placer) defined(v *View) []*Node {
+	var nodes []*Node
 	taken := pl.takenBlocks(v)
-	add := func(name string, class *node) {
+	add := func(name string, class *Node) {
 		taken = append(taken, name)
-		n := &node{Name: name, Flags: wiring.Named}
+		n := &Node{Name: name, Flags: wiring.Named}
 		become(n, class)
 		n.Flags |= class.Flags & (wiring.Export | wiring.Private)
 		active := pl.configure(v, n, true)
-		edits := pl.plan.inputs.edits[v.space.Path]
+		edits := pl.plan.Inputs.edits[v.Space.Path]
 		if on, switched := edits.switched[name]; switched {
 			active = on
 		}
@@ -174,27 +176,27 @@ func (pl *placer) defined(v *view) []*node {
 			nodes = append(nodes, n)
 		}
 	}
-	for _, block := range v.config.Classes() {
+	for _, block := range v.Config.Classes() {
 		if isTaken(taken, block.Name) {
 			continue
 		}
-		name, origin, _ := pl.text(v, &node{Name: block.Name}, "class")
+		name, origin, _ := pl.text(v, &Node{Name: block.Name}, "class")
 		class, err := pl.class(name)
 		if err == nil {
 			add(block.Name, class)
 			continue
 		}
 		taken = append(taken, block.Name)
-		err = fmt.Errorf("%s: %s: %w", origin, v.config.Key(block.Name, "class"), err)
+		err = fmt.Errorf("%s: %s: %w", origin, v.Config.Key(block.Name, "class"), err)
 		if strings.Contains(block.Name, ".") { // it may be meant for a child that is loaded later
-			pl.plan.warnings = append(pl.plan.warnings, err.Error())
+			pl.plan.Warnings = append(pl.plan.Warnings, err.Error())
 		} else {
-			pl.plan.fault(nil, err)
+			pl.plan.report(nil, err)
 		}
 	}
-	if owner := v.space.Owner; owner != nil && owner.Traits != nil && owner.Traits.Class != nil {
-		i := slices.IndexFunc(pl.classes, func(n node) bool { return pl.plan.graph.Denotes(owner.Traits.Class, &n) })
-		for _, block := range v.config.Blocks() {
+	if owner := v.Space.Owner; owner != nil && owner.Traits != nil && owner.Traits.Class != nil {
+		i := slices.IndexFunc(pl.classes, func(n Node) bool { return pl.plan.Graph.Denotes(owner.Traits.Class, &n) })
+		for _, block := range v.Config.Blocks() {
 			within := func(name string) bool { return isTaken([]string{block.Name}, name) }
 			if i >= 0 && !slices.ContainsFunc(taken, within) {
 				add(block.Name, &pl.classes[i])
@@ -205,24 +207,24 @@ func (pl *placer) defined(v *view) []*node {
 }
 
 // takenBlocks lists the keys of v's configuration that components already read.
-func (pl *placer) takenBlocks(v *view) []string {
+func (pl *placer) takenBlocks(v *View) []string {
 	var taken []string
 	for _, a := range v.absent {
 		taken = append(taken, a.name)
 	}
-	for _, n := range v.space.Nodes {
+	for _, n := range v.Space.Nodes {
 		taken = append(taken, n.Name)
-		if prefix := more(n).Prefix; prefix != "" {
+		if prefix := More(n).Prefix; prefix != "" {
 			taken = append(taken, prefix)
 		}
-		for _, s := range more(n).Settings {
+		for _, s := range More(n).Settings {
 			if key, _, _ := strings.Cut(strings.TrimPrefix(s.Template, "${"), ":"); s.Template != "" {
 				taken = append(taken, strings.TrimSuffix(key, "}"))
 			}
 		}
 	}
-	if owner := v.space.Owner; owner != nil {
-		for _, s := range more(owner).Settings {
+	if owner := v.Space.Owner; owner != nil {
+		for _, s := range More(owner).Settings {
 			taken = append(taken, s.Key)
 		}
 	}

@@ -1,4 +1,4 @@
-package registry
+package plan
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -16,7 +17,7 @@ type swap struct {
 	// an ancestor's component, or for one that is not active.
 	def  *gen.Component
 	name string
-	real *node // in the plan that has the fake
+	real *Node // in the plan that has the fake
 }
 
 // replaced is the type of a real component whose own type its fake has taken.
@@ -26,21 +27,21 @@ type replaced struct{}
 const replacedSuffix = " (replaced)"
 
 // findSwaps asks a plan without fakes what each of them is to replace.
-func (p *plan) findSwaps() (swaps []swap, misses []fault) {
-	root, options := p.views[0], p.realm.options
+func (p *Plan) findSwaps() (swaps []swap, misses []mistake) {
+	root, options := p.Views[0], p.catalog.Options
 	for i := range options.Replacements {
 		fake := &options.Replacements[i]
 		if slices.ContainsFunc(options.Replacements[i+1:], func(o setup.Value) bool { return o.Type == fake.Type && o.Name == fake.Name }) {
 			continue // the later wins
 		}
-		l, problem := p.find(need{Type: fake.Type, Name: fake.Name})
+		l, problem := p.find(Need{Type: fake.Type, Name: fake.Name})
 		switch {
-		case l.Node != nil && p.graph.Holds(l.Node):
-			swaps = append(swaps, swap{fake: fake, def: l.Node.Data.def, name: l.Node.Name})
+		case l.Node != nil && p.Graph.Holds(l.Node):
+			swaps = append(swaps, swap{fake: fake, def: l.Node.Data.Def, name: l.Node.Name})
 		case problem == nil || len(root.absenceHints(problem)) > 0:
 			swaps = append(swaps, swap{fake: fake})
 		default:
-			misses = append(misses, fault{err: fmt.Errorf("cannot replace %s: %w", describe(fake.Type), problemError(problem))})
+			misses = append(misses, mistake{err: fmt.Errorf("cannot replace %s: %w", typekey.Describe(fake.Type), problemError(problem))})
 		}
 	}
 	return swaps, misses
@@ -48,11 +49,11 @@ func (p *plan) findSwaps() (swaps []swap, misses []fault) {
 
 // find matches a need in the first of the plan's containers that has an answer,
 // with any tag if none is untagged.
-func (p *plan) find(d need) (l link, problem *problem) {
+func (p *Plan) find(d Need) (l Link, problem *Problem) {
 	for _, flags := range []wiring.NeedFlags{0, wiring.AnyTag} {
-		for _, v := range p.views {
+		for _, v := range p.Views {
 			d.Flags = flags
-			found, miss := v.space.Match(&d, nil)
+			found, miss := v.Space.Match(&d, nil)
 			if miss == nil || miss.Kind != wiring.NotFound {
 				return found, miss
 			} else if problem == nil {
@@ -60,20 +61,20 @@ func (p *plan) find(d need) (l link, problem *problem) {
 			}
 		}
 	}
-	return link{}, problem
+	return Link{}, problem
 }
 
 // swapIn hands n's identity to its fake, if it has one. n stays in the graph,
 // so that the plan can tell what only n needs, and for those who ask for its
 // concrete type when an interface was replaced.
-func (pl *placer) swapIn(n *node) {
+func (pl *placer) swapIn(n *Node) {
 	for i := range pl.plan.swaps {
 		swap := &pl.plan.swaps[i]
-		if swap.def != n.Data.def || swap.name != n.Name || swap.real != nil {
+		if swap.def != n.Data.Def || swap.name != n.Name || swap.real != nil {
 			continue
 		}
 		const identity = wiring.Named | wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Derived
-		fake := define(&node{}, pl.plan.realm.readyDefinition(swap.fake), n.Package, 0)
+		fake := define(&Node{}, pl.plan.catalog.ready[swap.fake], n.Package, 0)
 		fake.Name, fake.Flags = n.Name, n.Flags&identity|wiring.Ready
 		fake.Traits = &traits{Aliases: n.Aliases(), Tags: n.Tags(), Order: n.Order()}
 		swap.real, pl.fakes = n, append(pl.fakes, fake)
@@ -81,13 +82,14 @@ func (pl *placer) swapIn(n *node) {
 		n.Name, n.Flags = n.Name+replacedSuffix, n.Flags|wiring.Named
 		n.Traits = &traits{Tags: n.Tags(), Order: n.Order()}
 		if n.Type == fake.Type {
-			n.Type, n.Flags = keyOf[replaced](), n.Flags&^wiring.Registrar
+			n.Type, n.Flags = typekey.Of[replaced](), n.Flags&^wiring.Registrar
 		}
 		return
 	}
 }
 
-func (p *plan) isReplaced(n *node) bool {
+// IsReplaced reports whether a fake has taken the place of n.
+func (p *Plan) IsReplaced(n *Node) bool {
 	for _, swap := range p.swaps {
 		if swap.real == n {
 			return true
@@ -97,55 +99,49 @@ func (p *plan) isReplaced(n *node) bool {
 }
 
 // findWanted marks the nodes that Start leaves alone.
-func (p *plan) findWanted() {
-	var wanted []*node
+func (p *Plan) findWanted() {
+	var wanted []*Node
 	switch {
-	case len(p.realm.options.Roots) > 0:
-		for _, root := range p.realm.options.Roots {
-			l, problem := p.find(need{Type: root})
+	case len(p.catalog.Options.Roots) > 0:
+		for _, root := range p.catalog.Options.Roots {
+			l, problem := p.find(Need{Type: root})
 			if problem != nil {
-				p.fault(nil, problemError(problem, p.views[0].absenceHints(problem)...))
+				p.report(nil, problemError(problem, p.Views[0].absenceHints(problem)...))
 			}
-			p.roots = appendLeaves(p.roots, l)
+			p.roots = AppendLeaves(p.roots, l)
 		}
 		wanted = p.roots
 	case len(p.swaps) > 0:
-		var reals []*node
+		var reals []*Node
 		for _, swap := range p.swaps {
 			if swap.real != nil {
 				reals = append(reals, swap.real)
 			}
 		}
-		for id, suspect := range p.reach(reals, anyEdge) {
+		for id, suspect := range p.Reach(reals, AnyEdge) {
 			if !suspect {
-				wanted = append(wanted, p.graph.Nodes[id])
+				wanted = append(wanted, p.Graph.Nodes[id])
 			}
 		}
 	default:
 		return
 	}
-	for id, reached := range p.reach(wanted, anyEdge) {
+	for id, reached := range p.Reach(wanted, AnyEdge) {
 		if !reached {
-			p.graph.Nodes[id].Data.roles |= unwanted
+			p.Graph.Nodes[id].Data.Roles |= Unwanted
 		}
 	}
-}
-
-// appendLeaves adds every node that l leads to.
-func appendLeaves(nodes []*node, l link) []*node {
-	if l.Node != nil {
-		return append(nodes, l.Node)
-	}
-	if l.Group != nil {
-		for _, item := range l.Group.Items {
-			nodes = appendLeaves(nodes, item)
-		}
-	}
-	return nodes
 }
 
 // eager reports whether n is built as soon as it is part of a started plan.
-func eager(n *node) bool {
-	return n.Flags.Shared() && n.Data.roles&unwanted == 0 &&
-		(n.Flags&wiring.Lazy == 0 || n.Data.roles&(singletonsOnly|fillsChild) != 0 || slices.Contains(n.Data.plan.roots, n))
+func eager(n *Node) bool {
+	return n.Flags.Shared() && n.Data.Roles&Unwanted == 0 &&
+		(n.Flags&wiring.Lazy == 0 || n.Data.Roles&(singletonsOnly|FillsChild) != 0 || slices.Contains(n.Data.Plan.roots, n))
+}
+
+// Fakes reports whether n is what a Replace option has put in a service's place.
+func Fakes(n *Node, service any) bool {
+	return slices.ContainsFunc(n.Data.Plan.swaps, func(s swap) bool {
+		return s.fake.Type == service && s.real != nil && s.real.Flags&wiring.Proxy != 0 && s.real.Space == n.Space && s.name == n.Name
+	})
 }

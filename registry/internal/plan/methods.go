@@ -1,4 +1,4 @@
-package registry
+package plan
 
 import (
 	"math/bits"
@@ -8,6 +8,8 @@ import (
 	"sync"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/fitscan/fit/registry/internal/typekey"
 )
 
 // A methodIndex lists a space's nodes by the hashes of their methods' names,
@@ -17,7 +19,7 @@ type methodIndex struct {
 	once     sync.Once
 	buckets  []int32 // 1 + the index of the first entry
 	entries  []methodEntry
-	unlisted []*node
+	unlisted []*Node
 }
 
 type methodEntry struct {
@@ -36,15 +38,15 @@ func hashName(name string) uint32 {
 
 func (x *methodIndex) bucket(hash uint32) *int32 { return &x.buckets[int(hash>>8)&(len(x.buckets)-1)] }
 
-func (v *view) indexMethods() {
-	x, nodes := &v.methods, v.space.Nodes
+func (v *View) indexMethods() {
+	x, nodes := &v.methods, v.Space.Nodes
 	x.buckets, x.entries = make([]int32, 1<<bits.Len(uint(len(nodes)))), make([]methodEntry, 0, len(nodes)*5/4)
 	for k, n := range slices.Backward(nodes) { // so that the chains run forward
-		if n.Data.roles&methodsListed == 0 {
+		if n.Data.Roles&methodsListed == 0 {
 			x.unlisted = append(x.unlisted, n)
 			continue
 		}
-		for rest := n.Data.def.Methods; rest != ""; {
+		for rest := n.Data.Def.Methods; rest != ""; {
 			var name string
 			name, rest, _ = strings.Cut(rest, " ")
 			hash := hashName(name)
@@ -55,28 +57,28 @@ func (v *view) indexMethods() {
 }
 
 // implementers lists the nodes of v that implement iface, which has the method.
-func (v *view) implementers(iface reflect.Type, method string) []*node {
-	var found []*node
+func (v *View) implementers(iface reflect.Type, method string) []*Node {
+	var found []*Node
 	if method != "" {
 		found = v.indexed(iface, hashName(method))
 	}
 	if len(found) > 0 {
 		return found
 	}
-	for _, n := range v.space.Nodes { // the lists of methods may be stale
-		if typeOf(n.Type).Implements(iface) {
+	for _, n := range v.Space.Nodes { // the lists of methods may be stale
+		if typekey.Type(n.Type).Implements(iface) {
 			found = append(found, n)
 		}
 	}
 	return found
 }
 
-func (v *view) indexed(iface reflect.Type, hash uint32) (found []*node) {
-	x, nodes := &v.methods, v.space.Nodes
+func (v *View) indexed(iface reflect.Type, hash uint32) (found []*Node) {
+	x, nodes := &v.methods, v.Space.Nodes
 	x.once.Do(v.indexMethods)
 	for at := *x.bucket(hash); at != 0; at = x.entries[at-1].next {
 		switch k := x.entries[at-1].node; {
-		case x.entries[at-1].hash != hash || !typeOf(nodes[k].Type).Implements(iface):
+		case x.entries[at-1].hash != hash || !typekey.Type(nodes[k].Type).Implements(iface):
 		case found == nil:
 			found = nodes[k : k+1 : k+1]
 		case found[len(found)-1] != nodes[k]:
@@ -85,12 +87,12 @@ func (v *view) indexed(iface reflect.Type, hash uint32) (found []*node) {
 	}
 	listed := len(found)
 	for _, n := range x.unlisted {
-		if typeOf(n.Type).Implements(iface) {
+		if typekey.Type(n.Type).Implements(iface) {
 			found = append(found, n)
 		}
 	}
 	if len(found) > listed {
-		slices.SortFunc(found, func(a, b *node) int { return int(a.ID - b.ID) })
+		slices.SortFunc(found, func(a, b *Node) int { return int(a.ID - b.ID) })
 	}
 	return found
 }

@@ -1,12 +1,15 @@
-package registry
+package plan
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -17,23 +20,23 @@ type declaration struct {
 }
 
 // declarations lists a module's tables, dependencies first and each once.
-func declarations(module *Module) ([]declaration, error) {
+func declarations(module *gen.Module) ([]declaration, error) {
 	if module == nil {
 		return nil, errors.New("the module is nil; pass a generated Module")
 	}
-	d := declarer{modules: map[*Module]bool{}, tables: make(map[*gen.Package]bool, len(module.Packages))}
+	d := declarer{modules: map[*gen.Module]bool{}, tables: make(map[*gen.Package]bool, len(module.Packages))}
 	d.module(module, 0)
-	return d.list, join(d.errs...)
+	return d.list, fault.Join(d.errs...)
 }
 
 type declarer struct {
-	modules map[*Module]bool
+	modules map[*gen.Module]bool
 	tables  map[*gen.Package]bool
 	list    []declaration
 	errs    []error
 }
 
-func (d *declarer) module(m *Module, defaults wiring.Flags) {
+func (d *declarer) module(m *gen.Module, defaults wiring.Flags) {
 	if d.modules[m] || !d.understands(m.Format, m.Path) {
 		return
 	}
@@ -74,9 +77,9 @@ func (d *declarer) understands(format int, path string) bool {
 }
 
 // define fills in a node from a table entry.
-func define(n *node, def *gen.Component, pkg string, defaults wiring.Flags) *node {
+func define(n *Node, def *gen.Component, pkg string, defaults wiring.Flags) *Node {
 	n.Name, n.Package, n.Pos, n.Type, n.Needs = def.Name, pkg, def.Pos, def.Type, def.Needs
-	n.Flags, n.Data.def = def.Flags.Inherit(defaults), def
+	n.Flags, n.Data.Def = def.Flags.Inherit(defaults), def
 	more := def.More
 	if more == nil {
 		return n
@@ -91,14 +94,14 @@ func define(n *node, def *gen.Component, pkg string, defaults wiring.Flags) *nod
 	return n
 }
 
-// declaredNodes returns a new node for each component of r's module.
-func (r *realm) declaredNodes() []*node {
+// declaredNodes returns a new node for each component of the module.
+func (c *Catalog) declaredNodes() []*Node {
 	count := 0
-	for _, d := range r.declared {
+	for _, d := range c.declared {
 		count += len(d.table.Components)
 	}
-	slab, nodes := make([]node, count), make([]*node, 0, count)
-	for _, d := range r.declared {
+	slab, nodes := make([]Node, count), make([]*Node, 0, count)
+	for _, d := range c.declared {
 		for i := range d.table.Components {
 			nodes = append(nodes, define(&slab[len(nodes)], &d.table.Components[i], d.table.Path, d.defaults))
 		}
@@ -106,12 +109,29 @@ func (r *realm) declaredNodes() []*node {
 	return nodes
 }
 
-// more returns the rarer parts of n's definition, which may all be empty.
-func more(n *node) *gen.More {
-	if m := n.Data.def.More; m != nil {
+// More returns the rarer parts of n's definition, which may all be empty.
+func More(n *Node) *gen.More {
+	if m := n.Data.Def.More; m != nil {
 		return m
 	}
 	return &nothingMore
 }
 
 var nothingMore gen.More // never written
+
+// ReadyComponent defines a component whose instance is v.
+func ReadyComponent(name string, key, v any) *gen.Component {
+	def := ManualComponent(name, key)
+	def.Flags |= wiring.Ready
+	def.New = func(c *gen.Call) { c.Value = v }
+	return def
+}
+
+// ManualComponent begins the definition of a component that is registered by
+// hand. An empty name stands for the name of the type.
+func ManualComponent(name string, key any) *gen.Component {
+	if name == "" {
+		name = strings.TrimLeft(typekey.Describe(key), "*")
+	}
+	return &gen.Component{Name: name, Type: key, Flags: wiring.Named}
+}

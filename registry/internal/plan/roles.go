@@ -1,0 +1,211 @@
+package plan
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/typekey"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// Roles are what a plan has worked out about a component.
+type Roles uint16
+
+const (
+	// methodsListed says that the definition's list of methods is up to date.
+	methodsListed Roles = 1 << iota
+	// HasHooks says that an instance may implement a hook interface or io.Closer.
+	HasHooks
+	postConstructs
+	// Intercepts, Listens and the three Observes say which interfaces of package
+	// lifecycle the component implements.
+	Intercepts
+	Listens
+	ObservesInitialized
+	ObservesStarted
+	ObservesStopping
+	// FillsChild marks a registrar that has Register and Unregister methods.
+	FillsChild
+	// HoldsContainer marks a component that takes the *registry.Container.
+	HoldsContainer
+	// CanLookUp says that the component or a dependency holds the container or a
+	// Provider, so its code can ask for more while it is being built.
+	CanLookUp
+	// MayBlock says that building it may take time. It gets a goroutine at the start.
+	MayBlock
+	// SupportsChain marks the interceptors and listeners, and all that they need.
+	SupportsChain
+	// Unwanted marks a component that only a replaced one needs, or that is outside
+	// the subgraph under test. It is built if asked for, and its faults wait until then.
+	Unwanted
+	// StartsEagerly marks a singleton that is built as soon as its plan serves.
+	StartsEagerly
+	// ConstructorOnly says that calling the constructor is all there is to
+	// building it: it has no hooks or members, and nothing watches it.
+	ConstructorOnly
+
+	singletonsOnly = Intercepts | Listens | ObservesInitialized | ObservesStarted | ObservesStopping
+)
+
+// roleMethods has a method of each interface that gives its implementers a role.
+var roleMethods = [...]struct {
+	name  string
+	iface any
+	role  Roles
+}{
+	{"PostConstruct", (*lifecycle.PostConstructor)(nil), HasHooks | postConstructs},
+	{"PreDestroy", (*lifecycle.PreDestroyer)(nil), HasHooks},
+	{"Close", (*interface{ Close() error })(nil), HasHooks},
+	{"Intercepts", (*lifecycle.Interceptor)(nil), Intercepts},
+	{"OnEvent", (*lifecycle.Listener)(nil), Listens},
+	{"OnInitialized", (*lifecycle.InitializedObserver)(nil), ObservesInitialized},
+	{"OnStarted", (*lifecycle.StartedObserver)(nil), ObservesStarted},
+	{"OnStopping", (*lifecycle.StoppingObserver)(nil), ObservesStopping},
+}
+
+// rolesOf finds the roles that follow from n's type.
+func (p *Plan) rolesOf(n *Node) Roles {
+	t := typekey.Type(n.Type)
+	isInterface := t.Kind() == reflect.Interface
+	var found Roles
+	listed := 0
+	for rest := n.Data.Def.Methods; rest != ""; {
+		var name string
+		name, rest, _ = strings.Cut(rest, " ")
+		if !isInterface && !exported(name) {
+			continue // NumMethod does not count it
+		}
+		listed++
+		for i := range roleMethods {
+			if m := &roleMethods[i]; m.name == name && typekey.Fits(n.Type, m.iface) {
+				found |= m.role
+			}
+		}
+	}
+	if listed == t.NumMethod() && (listed > 0 || n.Pos != "") {
+		found |= methodsListed
+	} else {
+		for _, m := range roleMethods {
+			if typekey.Fits(n.Type, m.iface) {
+				found |= m.role
+			}
+		}
+	}
+	if isInterface {
+		found |= HasHooks
+	}
+	if n.Flags&wiring.Registrar != 0 && typekey.Fits(n.Type, p.catalog.Types.Registrar) {
+		found |= FillsChild
+	}
+	return found
+}
+
+// findChains finds the interceptors and listeners, and what they need.
+func (p *Plan) findChains() {
+	if p.Parent != nil {
+		from := p.Graph.Spaces[0]
+		unseen := func(n *Node) bool { return !Reaches(n, from) }
+		p.Interceptors = slices.DeleteFunc(slices.Clone(p.Parent.Interceptors), unseen)
+		p.Listeners = slices.DeleteFunc(slices.Clone(p.Parent.Listeners), unseen)
+	}
+	for _, n := range p.With(singletonsOnly) {
+		switch {
+		case !n.Flags.Shared():
+			p.report(n, fmt.Errorf("%s is an interceptor, listener or observer, so it must be a singleton, not %s", n, n.Flags.Stereotype()))
+			n.Data.Roles &^= singletonsOnly
+		case n.Data.Roles&Intercepts != 0:
+			p.Interceptors = append(p.Interceptors, n)
+		}
+		if n.Data.Roles&Listens != 0 {
+			p.Listeners = append(p.Listeners, n)
+		}
+	}
+	wiring.Sort(p.Interceptors)
+	wiring.Sort(p.Listeners)
+	for k, root := range slices.Concat(p.Interceptors, p.Listeners) {
+		p.walk([]*Node{root}, Edge.Strong, func(n *Node) bool {
+			if n.Data.Roles&SupportsChain != 0 {
+				return false
+			}
+			n.Data.Roles |= SupportsChain
+			n.Data.ChainRank = int32(k)
+			p.NeedsSorting, p.roles = true, p.roles|SupportsChain
+			return true
+		})
+	}
+}
+
+// Reaches reports whether an interceptor or listener applies to the space s.
+func Reaches(n *Node, s *Space) bool {
+	for s != nil && s != n.Space && n.Flags&wiring.Private == 0 {
+		s = s.Parent
+	}
+	return s == n.Space
+}
+
+// findCosts works out, dependencies first, what building each node involves.
+func (p *Plan) findCosts() {
+	for _, n := range p.Graph.Order {
+		d := &n.Data
+		if eager(n) {
+			d.Roles |= StartsEagerly
+		}
+		if n.Flags&wiring.Blocks != 0 || d.Roles&postConstructs != 0 || len(More(n).Initialize) > 0 || len(p.Interceptors) > 0 {
+			d.Roles |= MayBlock
+		}
+		plain := !p.Watched() && (d.Def.More == nil || onlyDescribes(d.Def.More))
+		for _, l := range n.Links {
+			if l.Group == nil || l.Group.Shape != wiring.Builtin {
+				continue
+			}
+			plain = false
+			if l.Group.Type == p.catalog.Types.Container {
+				d.Roles |= HoldsContainer | CanLookUp
+				p.NeedsSorting = true
+			}
+		}
+		for _, e := range n.Edges {
+			d.Roles |= e.To.Data.Roles & CanLookUp
+			if e.To.Data.Roles&StartsEagerly == 0 && d.Roles&StartsEagerly != 0 && e.Strong() {
+				p.Demanded = append(p.Demanded, e.To)
+			}
+			switch {
+			case e.Kind&wiring.ByProvider != 0:
+				d.Roles |= CanLookUp
+				p.NeedsSorting = true
+			case e.Kind&wiring.ByInterception != 0:
+				d.Roles |= MayBlock
+			case !e.To.Flags.Shared():
+				d.Roles |= e.To.Data.Roles & MayBlock
+				plain = plain && e.To.Flags&wiring.Aggregate == 0
+			}
+		}
+		if plain && d.Roles&(HasHooks|MayBlock|CanLookUp|FillsChild) == 0 {
+			d.Roles |= ConstructorOnly
+		}
+		p.HasScoped = p.HasScoped || n.Flags&(wiring.Scoped|wiring.External) == wiring.Scoped
+	}
+}
+
+// onlyDescribes reports whether m has no code to run on an instance.
+func onlyDescribes(m *gen.More) bool {
+	return len(m.Members)+len(m.Settings)+len(m.Initialize)+len(m.Destroy)+len(m.Run)+len(m.Serve) == 0
+}
+
+// With returns the plan's nodes that have any of the roles, dependencies first.
+func (p *Plan) With(wanted Roles) []*Node {
+	if p.roles&wanted == 0 {
+		return nil
+	}
+	var found []*Node
+	for _, n := range p.Graph.Order {
+		if n.Data.Roles&wanted != 0 {
+			found = append(found, n)
+		}
+	}
+	return found
+}
