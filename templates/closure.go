@@ -1,28 +1,67 @@
 package templates
 
 import (
-	"slices"
-	"strconv"
-	"strings"
-
 	"github.com/fitscan/fit/scan/model"
 )
 
-// A closure is a gen.Func: it reads Vars, and assigns Value to Targets.
+// A closure is a gen.Func, as closure.tmpl takes it. It reads Vars, and then has
+// one statement, which the one field that is set after Vars describes.
 type closure struct {
+	// Gen is the name of that import, and Call of the closure's parameter.
 	Gen, Call string
-	Vars      []local
-	Targets   []string
-	Value     string
+	// Instance is the type of the component, if the statement acts on its value.
+	Instance string
+	Vars     []local
+
+	Invoke  *invocation
+	Literal *literal
+	Inject  *injection
+	// Variable is a package variable that is the component's value.
+	Variable string
+	// Address is a field of the instance, whose address is the result.
+	Address string
+	// Equal is the variable that the instance is compared with.
+	Equal string
 }
 
-// Short reports whether the closure goes on one line, where gofmt would leave it.
-func (c *closure) Short() bool {
-	return len(c.Vars) == 0 && len(c.Gen)+len(c.Call)+len(strings.Join(c.Targets, ", "))+len(c.Value) < 76
+// A local is a variable. In a closure, it is read from the gen.Call: from
+// Values[Index] if it is a Setting, and otherwise from Args[Index].
+type local struct {
+	Name, Type string
+	Index      int
+	Setting    bool
 }
 
-// A local is a variable that is read from an element of the gen.Call.
-type local struct{ Name, From, Type string }
+// An invocation calls Func: a method of the variable Receiver if there is one,
+// a method of the closure's instance if it has one, or else a function.
+type invocation struct {
+	Receiver, Func string
+	Args           []argument
+	// Results names the fields of the gen.Call that take the results.
+	Results []model.Result
+}
+
+// An argument is the variable Name, or the call's context if Name is empty.
+type argument struct {
+	Name     string
+	Variadic bool
+}
+
+// A literal is a composite literal that is the component's value.
+type literal struct {
+	Type    string
+	Pointer bool
+	Fields  []element
+}
+
+// An element sets a field of a literal to a variable. Key may be empty.
+type element struct{ Key, Value string }
+
+// An injection sets a field of the instance to Args[Index].
+type injection struct {
+	Field, Type string
+	Index       int
+}
 
 // closure returns a closure whose variables hide nothing in the given code.
 func (s *scope) closure(vars []local, code ...string) *closure {
@@ -30,147 +69,100 @@ func (s *scope) closure(vars []local, code ...string) *closure {
 	return &closure{Gen: s.gen(), Call: s.call, Vars: vars}
 }
 
-// instance returns the component's value within a closure.
-func (s *scope) instance(c *model.Component) string {
-	return s.call + ".Value.(" + s.code(c.Type.Code) + ")"
-}
-
-func (s *scope) needLocal(c *model.Component, i int) local {
-	return local{c.Needs[i].Label, "Args[" + strconv.Itoa(i) + "]", s.code(c.Needs[i].Type.Code)}
-}
-
-func (s *scope) constructor(c *model.Component) *closure {
-	var out *closure
-	switch c.Kind {
-	case model.External:
-		return nil
-	case model.Constructed:
-		if c.Func.Method {
-			return s.invoke(c, c.Func, "."+string(c.Func.Name), s.needLocal(c, 0))
-		}
-		return s.invoke(c, c.Func, s.code(c.Func.Name))
-	case model.Contract:
-		var vars []local
-		for i := range c.Getters {
-			vars = append(vars, s.needLocal(c, i))
-			vars[i].Name = holderName(c, i)
-		}
-		out = s.closure(vars, string(c.Value))
-		names := make([]string, len(vars))
-		for i, v := range vars {
-			names[i] = v.Name
-		}
-		out.Value = "&" + string(c.Value) + "{" + strings.Join(names, ", ") + "}"
-	case model.Zero:
-		var vars []local
-		for i := range c.Fields {
-			vars = append(vars, s.needLocal(c, i))
-		}
-		out = s.closure(vars, s.code(c.Value))
-		fields := make([]string, len(vars))
-		for i, v := range vars {
-			fields[i] = c.Fields[i] + ": " + v.Name
-		}
-		out.Value = when(!c.ByValue, "&") + s.code(c.Value) + "{" + strings.Join(fields, ", ") + "}"
-	case model.Variable:
-		out = s.closure(nil)
-		out.Value = s.code(c.Value)
-	}
-	out.Targets = []string{s.call + ".Value"}
+// closureOn is like closure, for a statement that acts on the value of c.
+func (s *scope) closureOn(c *model.Component, vars ...local) *closure {
+	instance := s.code(c.Type.Code)
+	out := s.closure(vars, instance)
+	out.Instance = instance
 	return out
 }
 
-// invoke returns the closure that calls f as callee, or, given a receiver, as
-// that variable followed by callee.
-func (s *scope) invoke(c *model.Component, f *model.Func, callee string, receiver ...local) *closure {
-	vars := slices.Clone(receiver)
+func (s *scope) needLocal(c *model.Component, i int) local {
+	return local{Name: c.Needs[i].Label, Type: s.code(c.Needs[i].Type.Code), Index: i}
+}
+
+// constructor returns the closure that makes c, or nil if the program supplies it.
+func (s *scope) constructor(c *model.Component) *closure {
+	switch c.Kind {
+	case model.Constructed:
+		if c.Func.Method {
+			return s.callMethod(c, c.Func, s.needLocal(c, 0))
+		}
+		return s.callFunc(c, c.Func)
+	case model.Contract:
+		return s.literal(c, string(c.Value), make([]string, len(c.Getters)))
+	case model.Zero:
+		return s.literal(c, s.code(c.Value), c.Fields)
+	case model.Variable:
+		out := s.closure(nil)
+		out.Variable = s.code(c.Value)
+		return out
+	}
+	return nil
+}
+
+// literal returns the closure that makes a struct whose fields, with the given
+// keys, are the first needs of c.
+func (s *scope) literal(c *model.Component, typ string, keys []string) *closure {
+	vars := make([]local, len(keys))
+	for i := range keys {
+		if vars[i] = s.needLocal(c, i); c.Kind == model.Contract {
+			vars[i].Name = holderName(c, i)
+		}
+	}
+	out := s.closure(vars, typ)
+	out.Literal = &literal{Type: typ, Pointer: !c.ByValue}
+	for i, key := range keys {
+		out.Literal.Fields = append(out.Literal.Fields, element{key, vars[i].Name})
+	}
+	return out
+}
+
+// callFunc returns the closure that calls the function f.
+func (s *scope) callFunc(c *model.Component, f *model.Func) *closure {
+	vars, name := s.parameters(c, f), s.code(f.Name)
+	out := s.closure(vars, name)
+	out.Invoke = invoke(f, name, vars)
+	return out
+}
+
+// callMethod returns the closure that calls the method f of a dependency.
+func (s *scope) callMethod(c *model.Component, f *model.Func, receiver local) *closure {
+	out := s.closure(append([]local{receiver}, s.parameters(c, f)...), string(f.Name))
+	out.Invoke = invoke(f, string(f.Name), out.Vars[1:])
+	out.Invoke.Receiver = out.Vars[0].Name
+	return out
+}
+
+// callOwn returns the closure that calls the method f of the value of c.
+func (s *scope) callOwn(c *model.Component, f *model.Func) *closure {
+	out := s.closureOn(c, s.parameters(c, f)...)
+	out.Invoke = invoke(f, string(f.Name), out.Vars)
+	return out
+}
+
+// parameters returns a variable for each parameter of f but its context.
+func (s *scope) parameters(c *model.Component, f *model.Func) []local {
+	var vars []local
 	for _, p := range f.Params {
 		switch p.Source {
 		case model.FromNeed:
 			vars = append(vars, s.needLocal(c, p.Index))
 		case model.FromSetting:
-			vars = append(vars, local{c.Settings[p.Index].Name, "Values[" + strconv.Itoa(p.Index) + "]", s.code(c.Settings[p.Index].Type.Code)})
+			setting := &c.Settings[p.Index]
+			vars = append(vars, local{Name: setting.Name, Type: s.code(setting.Type.Code), Index: p.Index, Setting: true})
 		}
 	}
-	out := s.closure(vars, callee)
-	if len(receiver) > 0 {
-		callee, vars = vars[0].Name+callee, vars[1:]
-	}
-	args := make([]string, len(f.Params))
+	return vars
+}
+
+// invoke pairs the parameters of f with vars, which are already named.
+func invoke(f *model.Func, name string, vars []local) *invocation {
+	out := &invocation{Func: name, Args: make([]argument, len(f.Params)), Results: f.Results}
 	for i, p := range f.Params {
-		if p.Source == model.FromContext {
-			args[i] = s.call + ".Ctx"
-		} else {
-			args[i], vars = vars[0].Name+when(p.Variadic, "..."), vars[1:]
+		if p.Source != model.FromContext {
+			out.Args[i], vars = argument{vars[0].Name, p.Variadic}, vars[1:]
 		}
 	}
-	for _, r := range f.Results {
-		out.Targets = append(out.Targets, s.call+"."+string(r))
-	}
-	out.Value = callee + "(" + strings.Join(args, ", ") + ")"
 	return out
-}
-
-// guards are declarations that stop compiling when the source changes in a way
-// that the closures alone would let through.
-type guards struct {
-	Free []guard
-	// Bound holds those that need a value of some type, called Receiver.
-	Bound    []boundGuards
-	Receiver string
-}
-
-type guard struct{ Type, Value string }
-
-type boundGuards struct {
-	Type   string
-	Guards []guard
-}
-
-func (s *scope) guards(c *model.Component) *guards {
-	g := &guards{Receiver: s.receiver}
-	var own []guard
-	method := func(list *[]guard, f *model.Func) {
-		if f != nil && f.Signature != "" {
-			*list = append(*list, guard{s.code(f.Signature), s.receiver + "." + string(f.Name)})
-		}
-	}
-	field := func(t model.Type, name string) {
-		own = append(own, guard{"*" + s.code(t.Code), "&" + s.receiver + "." + name})
-	}
-	switch {
-	case c.Kind == model.Variable && c.Type.Code != "":
-		g.Free = []guard{{"*" + s.code(c.Type.Code), "&" + s.code(c.Value)}}
-	case c.Kind == model.Contract:
-		g.Free = []guard{{s.code(c.Type.Code), "&" + string(c.Value) + "{}"}}
-	case c.Func == nil || c.Func.Signature == "":
-	case c.Func.Method:
-		g.Bound = []boundGuards{{Type: s.code(c.Needs[0].Type.Code)}}
-		method(&g.Bound[0].Guards, c.Func)
-	default:
-		g.Free = []guard{{s.code(c.Func.Signature), s.code(c.Func.Name)}}
-	}
-	for i, name := range c.Fields {
-		field(c.Needs[i].Type, name)
-	}
-	for _, m := range c.Members {
-		if method(&own, m.Setter); m.Setter == nil {
-			field(c.Needs[m.Need].Type, m.Name)
-		}
-	}
-	for _, setting := range c.Settings {
-		if method(&own, setting.Set); setting.Field != "" {
-			field(setting.Type, setting.Field)
-		}
-	}
-	for _, f := range slices.Concat(c.Initialize, c.Destroy, c.Run, c.Health) {
-		method(&own, f)
-	}
-	if len(own) > 0 {
-		g.Bound = append(g.Bound, boundGuards{s.code(c.Type.Code), own})
-	}
-	if len(g.Free)+len(g.Bound) == 0 {
-		return nil
-	}
-	return g
 }

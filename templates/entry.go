@@ -1,9 +1,7 @@
 package templates
 
 import (
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/fitscan/fit/scan/model"
@@ -11,49 +9,65 @@ import (
 
 // An entry is one gen.Component, as entry.tmpl takes it.
 type entry struct {
-	Gen, Name, Type, Pos, Flags, Methods string
-	Needs                                []need
-	New                                  *closure
-	More                                 *more
-	Guards                               *guards
+	Gen, Name, Pos, Methods string
+	Type                    *key
+	Flags                   *flags
+	Needs                   []need
+	New                     *closure
+	More                    *more
+	Guards                  *guards
 	// Service is set for a proxy, and takes the place of all else.
 	Service *service
 	// Instance is the function that gives an instance of a generic component.
 	Instance string
 	// Func and Params declare that function.
 	Func   string
-	Params []string
+	Params []local
 }
 
-type need struct{ Type, Name, Tag, Method, Flags string }
+type need struct {
+	Name, Method string
+	Type, Tag    *key
+	Flags        *flags
+}
 
 type more struct {
-	Gen, Package, Class, Prefix, Graph string
-	Aliases, Annotations               []string
-	Tags, Parents                      []string
-	Order                              int
-	When                               []selector
-	Members                            []member
-	Settings                           []setting
-	Hooks                              []hooks
-	Equal                              *closure
+	Gen, Package, Prefix, Graph string
+	Aliases, Annotations        []string
+	Class                       *key
+	Tags, Parents               []*key
+	Order                       int
+	When                        []selector
+	Members                     []member
+	Settings                    []setting
+	Hooks                       []hooks
+	Equal                       *closure
 }
 
-type selector struct{ Key, Value, Func, Not string }
+type selector struct {
+	Key, Value, Func string
+	// TrueIsHidden says that the package declares the name true.
+	Not, TrueIsHidden bool
+}
 
 type member struct {
 	Name            string
-	Needs, Settings []string
+	Needs, Settings []int
 	Inject          *closure
 }
 
 type setting struct {
-	Name, Type, Key, Template, Description, Flags string
-	Field, Set                                    *closure
-	Nested                                        []nested
+	Name, Key, Template, Description string
+	Type                             *key
+	Flags                            *flags
+	Field, Set                       *closure
+	Nested                           []nested
 }
 
-type nested struct{ Field, Key, Flags string }
+type nested struct {
+	Field, Key string
+	Flags      *flags
+}
 
 type hooks struct {
 	Phase string
@@ -74,12 +88,12 @@ func (s *scope) entry(c *model.Component) *entry {
 	if c.Generic != nil {
 		e.Func, flags = c.Generic.Func, append(flags, "Derived")
 		for _, p := range c.Generic.Params {
-			e.Params = append(e.Params, p.Name+" "+s.code(p.Constraint))
+			e.Params = append(e.Params, local{Name: p.Name, Type: s.code(p.Constraint)})
 		}
 	}
 	e.Type, e.Pos, e.Flags, e.Methods = s.typeKey(c.Type), c.Origin, s.flags(flags...), strings.Join(c.Methods, " ")
-	if e.Type == "" { // a variable of a type that has no name here
-		e.Type = e.Gen + ".TypeOf(&" + s.code(c.Value) + ")"
+	if e.Type == nil { // a variable of a type that has no name here
+		e.Type = &key{Gen: e.Gen, Variable: s.code(c.Value)}
 	}
 	for _, n := range c.Needs {
 		e.Needs = append(e.Needs, need{
@@ -102,11 +116,7 @@ func (s *scope) more(c *model.Component) *more {
 		m.Graph = s.code(c.Intercepts.Code)
 	}
 	for _, w := range c.When {
-		yes := "true"
-		if s.declares(yes) {
-			yes = "0 == 0"
-		}
-		m.When = append(m.When, selector{w.Key, w.Value, s.code(w.Func), when(w.Not, yes)})
+		m.When = append(m.When, selector{w.Key, w.Value, s.code(w.Func), w.Not, s.declares("true")})
 	}
 	for _, mem := range c.Members {
 		m.Members = append(m.Members, s.member(c, mem))
@@ -120,15 +130,15 @@ func (s *scope) more(c *model.Component) *more {
 	for i, funcs := range [][]*model.Func{c.Initialize, c.Destroy, run, serve, c.Health} {
 		h := hooks{Phase: []string{"Initialize", "Destroy", "Run", "Serve", "Health"}[i]}
 		for _, f := range funcs {
-			h.Funcs = append(h.Funcs, s.invoke(c, f, s.instance(c)+"."+string(f.Name)))
+			h.Funcs = append(h.Funcs, s.callOwn(c, f))
 		}
 		if len(funcs) > 0 {
 			m.Hooks = append(m.Hooks, h)
 		}
 	}
 	if c.Equal {
-		m.Equal = s.closure([]local{{"other", "Args[0]", s.code(c.Type.Code)}}, s.instance(c))
-		m.Equal.Targets, m.Equal.Value = []string{s.call + ".Result"}, s.instance(c)+".Equal("+m.Equal.Vars[0].Name+")"
+		m.Equal = s.closureOn(c, local{Name: "other", Type: s.code(c.Type.Code)})
+		m.Equal.Equal = m.Equal.Vars[0].Name
 	}
 	// Whatever else a declaration can say leaves an annotation.
 	if m.Package+m.Prefix+m.Graph == "" && m.Equal == nil && len(m.Annotations)+len(m.When)+len(m.Parents)+len(m.Members)+len(m.Settings)+len(m.Hooks) == 0 {
@@ -138,22 +148,21 @@ func (s *scope) more(c *model.Component) *more {
 }
 
 func (s *scope) member(c *model.Component, m model.Member) member {
-	out, target := member{Name: m.Name}, s.instance(c)+"."+m.Name
+	out := member{Name: m.Name}
 	if m.Setter == nil {
-		out.Needs, out.Inject = []string{strconv.Itoa(m.Need)}, s.closure(nil)
-		out.Inject.Targets = []string{target, "_"}
-		out.Inject.Value = fmt.Sprintf("%s.Args[%d].(%s)", s.call, m.Need, s.code(c.Needs[m.Need].Type.Code))
+		out.Needs, out.Inject = []int{m.Need}, s.closureOn(c)
+		out.Inject.Inject = &injection{Field: m.Name, Type: s.code(c.Needs[m.Need].Type.Code), Index: m.Need}
 		return out
 	}
 	for _, p := range m.Setter.Params {
 		switch p.Source {
 		case model.FromNeed:
-			out.Needs = append(out.Needs, strconv.Itoa(p.Index))
+			out.Needs = append(out.Needs, p.Index)
 		case model.FromSetting:
-			out.Settings = append(out.Settings, strconv.Itoa(p.Index))
+			out.Settings = append(out.Settings, p.Index)
 		}
 	}
-	out.Inject = s.invoke(c, m.Setter, target)
+	out.Inject = s.callOwn(c, m.Setter)
 	return out
 }
 
@@ -163,12 +172,12 @@ func (s *scope) setting(c *model.Component, in *model.Setting) setting {
 		Flags: s.flags(when(in.Required, "Required"), when(in.Secret, "Secret")), Nested: s.nested(in.Shape, nil),
 	}
 	if in.Field != "" {
-		out.Field = s.closure(nil)
-		out.Field.Targets, out.Field.Value = []string{s.call + ".Result"}, "&"+s.instance(c)+"."+in.Field
+		out.Field = s.closureOn(c)
+		out.Field.Address = in.Field
 	}
 	if in.Set != nil {
-		out.Set = s.invoke(c, in.Set, s.instance(c)+"."+string(in.Set.Name))
-		out.Set.Vars[0].From = "Args[0]"
+		out.Set = s.callOwn(c, in.Set)
+		out.Set.Vars[0].Setting, out.Set.Vars[0].Index = false, 0 // the value is passed in Args[0]
 	}
 	return out
 }

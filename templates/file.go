@@ -19,7 +19,7 @@ type fileView struct {
 	Guards    []*guards
 
 	Modules, Tables, LinkTo []string
-	Defaults                string
+	Defaults                *flags
 	Bridged                 []model.Forward
 }
 
@@ -88,8 +88,9 @@ type contract struct {
 type getter struct {
 	Name, Field, Holder    string
 	Context, Result, Error string
-	// Argument is what the holder's Get takes.
-	Argument string
+	// Background is the name of the import context, if the holder's Get takes a
+	// context and the getter has none.
+	Background string
 }
 
 func (s *scope) contract(c *model.Component) *contract {
@@ -99,10 +100,8 @@ func (s *scope) contract(c *model.Component) *contract {
 			Name: g.Name, Field: holderName(c, i), Holder: s.code(c.Needs[i].Type.Code),
 			Context: s.code(g.Context), Result: s.code(g.Result), Error: s.code(g.Error),
 		}
-		if g.Context != "" {
-			out.Argument = "ctx"
-		} else if g.Error != "" {
-			out.Argument = s.use("context", "context") + ".Background()"
+		if g.Context == "" && g.Error != "" {
+			out.Background = s.use("context", "context")
 		}
 		v.Getters = append(v.Getters, out)
 	}

@@ -91,34 +91,42 @@ func (s *scope) code(c model.Code) string {
 	})
 }
 
-// typeKey returns the value that stands for t in a table, or "" for no type.
-func (s *scope) typeKey(t model.Type) string {
-	switch {
-	case t.Code == "":
-		return ""
-	case s.declares("nil"):
-		return s.gen() + ".TypeOf[" + s.code(t.Code) + "]()"
-	}
-	return "(*" + s.code(t.Code) + ")(nil)"
+// A key is the value that stands for a type in a table. It is a nil pointer to
+// Type, unless Gen is set: then a function of that import must make it.
+type key struct {
+	Type, Gen string
+	// Variable has the type, and is given if the type has no name in this file.
+	Variable string
 }
 
-func (s *scope) typeKeys(list []model.Type) []string {
-	var keys []string
+// typeKey returns nil for no type.
+func (s *scope) typeKey(t model.Type) *key {
+	if t.Code == "" {
+		return nil
+	}
+	return &key{Type: s.code(t.Code), Gen: when(s.declares("nil"), s.gen())}
+}
+
+func (s *scope) typeKeys(list []model.Type) []*key {
+	var keys []*key
 	for _, t := range list {
 		keys = append(keys, s.typeKey(t))
 	}
 	return keys
 }
 
-// flags returns the union of the named constants of package gen.
-func (s *scope) flags(names ...string) string {
-	var terms []string
-	for _, name := range names {
-		if name != "" {
-			terms = append(terms, s.gen()+"."+name)
-		}
+// flags is a union of constants of package gen.
+type flags struct {
+	Gen   string
+	Names []string
+}
+
+// flags drops the empty names, and returns nil if none is left.
+func (s *scope) flags(names ...string) *flags {
+	if names = slices.DeleteFunc(names, func(name string) bool { return name == "" }); len(names) == 0 {
+		return nil
 	}
-	return strings.Join(terms, " | ")
+	return &flags{s.gen(), names}
 }
 
 // when returns text if ok, and otherwise "".

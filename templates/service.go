@@ -29,7 +29,8 @@ type serviceMethod struct {
 	Receiver, Call, To string
 	Context, Err       local
 	Params, Results    []local
-	Variadic           bool
+	// Variadic is the last of Params with its element type, if it is variadic.
+	Variadic *local
 }
 
 func (s *scope) service(c *model.Component) *service {
@@ -58,32 +59,13 @@ func (s *scope) serviceMethod(m model.Method, v *service) serviceMethod {
 		vars = append(vars, local{Name: "r" + strconv.Itoa(i), Type: s.code(t.Code)})
 	}
 	s.nameLocals(vars, v.Stub, v.Interface)
-	return serviceMethod{
+	out := serviceMethod{
 		Name: m.Name, Receiver: vars[0].Name, Call: vars[1].Name, To: vars[2].Name, Context: vars[3], Err: vars[4],
-		Params: vars[fixed:firstResult], Results: vars[firstResult:], Variadic: m.Variadic,
+		Params: vars[fixed:firstResult], Results: vars[firstResult:],
 	}
-}
-
-// Signature is the method's parameters and named results.
-func (m serviceMethod) Signature() string {
-	params, results := []string{m.Context.Name + " " + m.Context.Type}, []string{}
-	for i, p := range m.Params {
-		if m.Variadic && i == len(m.Params)-1 {
-			p.Type = "..." + strings.TrimPrefix(p.Type, "[]")
-		}
-		params = append(params, p.Name+" "+p.Type)
+	if m.Variadic {
+		rest := vars[firstResult-1]
+		out.Variadic = &local{Name: rest.Name, Type: strings.TrimPrefix(rest.Type, "[]")}
 	}
-	for _, r := range m.Results {
-		results = append(results, r.Name+" "+r.Type)
-	}
-	return "(" + strings.Join(params, ", ") + ") (" + strings.Join(append(results, m.Err.Name+" "+m.Err.Type), ", ") + ")"
-}
-
-// Arguments passes the parameters on.
-func (m serviceMethod) Arguments() string {
-	text := m.Context.Name
-	for _, p := range m.Params {
-		text += ", " + p.Name
-	}
-	return text + when(m.Variadic, "...")
+	return out
 }

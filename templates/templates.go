@@ -1,4 +1,9 @@
 // Package templates turns the model of a scan into formatted Go source.
+//
+// Every statement, call and declaration is written by a .tmpl file. The Go file
+// of the same name prepares its data: names that hide nothing, and the spellings
+// of types. The output goes through go/format, so a template need not indent,
+// and may end each item of a list with a comma.
 package templates
 
 import (
@@ -9,7 +14,6 @@ import (
 	"go/format"
 	"runtime"
 	"strconv"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"text/template"
@@ -28,7 +32,7 @@ type File struct {
 var sources embed.FS
 
 var parsed = sync.OnceValue(func() *template.Template {
-	funcs := template.FuncMap{"quote": strconv.Quote, "join": strings.Join}
+	funcs := template.FuncMap{"quote": strconv.Quote}
 	return template.Must(template.New("").Funcs(funcs).ParseFS(sources, "*.tmpl"))
 })
 
@@ -58,12 +62,8 @@ func Render(m *model.Model) ([]File, error) {
 
 func render(f *model.File) ([]byte, error) {
 	var buf bytes.Buffer
-	view := viewOf(f)
-	if err := parsed().ExecuteTemplate(&buf, "file.tmpl", view); err != nil {
+	if err := parsed().ExecuteTemplate(&buf, "file.tmpl", viewOf(f)); err != nil {
 		return nil, err
-	}
-	if plain(view, buf.Bytes()) {
-		return indent(buf.Bytes()), nil
 	}
 	return format.Source(buf.Bytes())
 }

@@ -60,7 +60,7 @@ func drawComponent(t *rapid.T) *model.Component {
 	return c
 }
 
-func TestFilesThatSkipGofmtAreInItsForm(t *testing.T) {
+func TestAnyTableIsGoThatGofmtLeavesAlone(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f := &model.File{Package: "p", PackagePath: "example.com/p", Table: &model.Table{
 			Name: "FitComponents", Path: "example.com/p", Components: rapid.SliceOfN(rapid.Custom(drawComponent), 0, 3).Draw(t, "components"),
