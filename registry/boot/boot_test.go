@@ -19,6 +19,7 @@ import (
 	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/config"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/writing"
 )
 
 // An app is a program with one component, whose constructor takes ${port}.
@@ -204,7 +205,7 @@ func TestWatch(t *testing.T) {
 		require.NoError(t, err)
 		_, err = half.WriteString("port: 6")
 		require.NoError(t, err)
-		if openForWriting("application.yaml") {
+		if writing.InProgress("application.yaml") {
 			assert.Empty(t, a.built(), "half-written")
 		}
 		_, err = half.WriteString("0")

@@ -14,6 +14,7 @@ import (
 	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/internal/conf"
 	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/internal/writing"
 )
 
 // Watch makes Main look at its configuration files at an interval, a second if
@@ -85,8 +86,8 @@ func (w *watcher) watch(ctx context.Context, c *registry.Container, hangUp <-cha
 		case <-tick:
 			before := seen
 			seen = look(w.applied)
-			writing := func(f conf.FileState) bool { return openForWriting(f.Path) }
-			if !slices.Equal(seen, w.applied) && slices.Equal(seen, before) && !slices.ContainsFunc(seen, writing) {
+			unfinished := func(f conf.FileState) bool { return writing.InProgress(f.Path) }
+			if !slices.Equal(seen, w.applied) && slices.Equal(seen, before) && !slices.ContainsFunc(seen, unfinished) {
 				stable := seen
 				w.expected.Store(&stable)
 				w.reload(ctx, c)

@@ -1,11 +1,11 @@
-package boot
+package writing
 
 import "syscall"
 
-// openForWriting reports whether some process has the file open for writing,
+// InProgress reports whether some process has the file open for writing,
 // which is when the kernel refuses a read lease. Where leases cannot be had, as
 // on another user's file, it reports false.
-func openForWriting(path string) bool {
+func InProgress(path string) bool {
 	fd, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return false
