@@ -70,10 +70,10 @@ func (s Spec) Usage() string { return strings.TrimSpace(Prefix + s.Verb + " " + 
 const many = 1 << 30
 
 var table = []Spec{
-	{Verb: "scan", Args: "[pattern…] [exclude=pattern,…] [out=folder] [auto]", Places: Package | Type | Interface,
-		max: many, keys: []string{"exclude", "out"}, flags: []string{"auto"}, repeats: true, group: "root",
+	{Verb: "scan", Args: "[pattern…] [exclude=pattern,…] [out=folder] [header=file] [auto]", Places: Package | Type | Interface,
+		max: many, keys: []string{"exclude", "out", "header"}, flags: []string{"auto"}, repeats: true, group: "root",
 		Summary: "Makes the package the root of an application, and names the packages that hold its components."},
-	{Verb: "module", Args: "[pattern…] [exclude=pattern,…]", Places: Package, max: many, keys: []string{"exclude"}, repeats: true, group: "root",
+	{Verb: "module", Args: "[pattern…] [exclude=pattern,…] [header=file]", Places: Package, max: many, keys: []string{"exclude", "header"}, repeats: true, group: "root",
 		Summary: "Makes the package a bundle that others scan or load. Its graph may be incomplete."},
 	{Verb: "defaults", Args: "[lazy|eager] [singleton|prototype|aggregate|scoped]", Places: Package, repeats: true,
 		flags:   []string{"lazy", "eager", "singleton", "prototype", "aggregate", "scoped"},

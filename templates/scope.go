@@ -63,6 +63,15 @@ func (s *scope) claim(base string) string {
 	return name
 }
 
+// declare is like claim, for the name of a package-level declaration.
+func (s *scope) declare(base string) string {
+	for {
+		if name := s.claim(base); !slices.Contains(s.file.ImportNames, name) {
+			return name
+		}
+	}
+}
+
 func numbered(base string, taken func(string) bool) string {
 	name := base
 	for i := 2; taken(name); i++ {

@@ -37,7 +37,7 @@ func (s *scope) service(c *model.Component) *service {
 	v := &service{Stub: s.use(stubPath, "stub"), Path: c.Package, Name: c.Name, Pos: c.Origin, Interface: s.code(c.Type.Code), Errors: c.Service.Errors}
 	first, size := utf8.DecodeRuneInString(v.Interface)
 	base := "fit" + string(unicode.ToUpper(first)) + v.Interface[size:]
-	v.Proxy, v.Remote = s.claim(base+"Proxy"), s.claim(base+"Remote")
+	v.Proxy, v.Remote = s.declare(base+"Proxy"), s.declare(base+"Remote")
 	names := []local{{Name: "route"}, {Name: "client"}}
 	s.nameLocals(names, v.Interface)
 	v.Route, v.Client = names[0].Name, names[1].Name

@@ -48,8 +48,13 @@ type File struct {
 	// for. Both are empty for a package's own files.
 	Root, Bridge string
 	Constraint   string
+	// Header is the comment that starts the file, such as a licence.
+	Header string
 	// Taken lists the package-level names of the package, sorted.
 	Taken []string
+	// ImportNames lists the names that the package's other files give their imports.
+	// A declaration cannot have one of them, but an import or a variable can.
+	ImportNames []string
 
 	Table  *Table
 	Module *Module

@@ -48,6 +48,7 @@ func (s *scanner) layOut(passes []*pass) *model.Model {
 			l.root(r, mergeDerived(r, passes))
 		}
 	}
+	l.addHeaders()
 	m.Files = sorted(l.files)
 	return m
 }
@@ -60,7 +61,11 @@ func (l *layout) file(f folder, parts ...string) *model.File {
 func (l *layout) fileNamed(f folder, name string) *model.File {
 	path := filepath.Join(f.dir, name)
 	if l.files[path] == nil {
-		l.files[path] = &model.File{Path: path, Package: f.name, PackagePath: f.path, Taken: l.namesOf(f.path).list()}
+		n := l.namesOf(f.path)
+		l.files[path] = &model.File{
+			Path: path, Package: f.name, PackagePath: f.path,
+			Taken: slices.Sorted(maps.Keys(n.declared)), ImportNames: slices.Sorted(maps.Keys(n.imported)),
+		}
 		// Where none of its files is built, a main package must not be left
 		// with a generated file and no main function.
 		if p := l.scanned[f.path]; p != nil && p.Name == "main" {

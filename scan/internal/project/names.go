@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"go/ast"
 	"hash/crc32"
-	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -20,7 +19,8 @@ const baseFile = "fit_gen.go"
 
 // names is the package-level names of one package.
 type names struct {
-	taken map[string]bool
+	// imported holds the names that its files give their imports.
+	declared, imported map[string]bool
 	// table and module are those of its generated variables. In a package that
 	// cannot be written to, they are empty unless it ships them.
 	table, module string
@@ -35,16 +35,13 @@ func (s *scanner) namesOf(path string) *names {
 	if n := s.names[path]; n != nil {
 		return n
 	}
-	n := &names{taken: map[string]bool{}, table: "FitComponents", module: "Module"}
+	n := &names{table: "FitComponents", module: "Module"}
 	s.names[path] = n
 	p, err := s.loader.Import(path)
 	if err != nil { // a registry or a bridge
 		return n
 	}
-	n.taken = p.Names()
-	for name := range p.ImportNames() {
-		n.taken[name] = true
-	}
+	n.declared, n.imported = p.Names(), p.ImportNames()
 	if !p.Module.Own {
 		shipped, _ := s.disk.ReadFile(filepath.Join(p.Dir, baseFile)) // without it, both names stay empty
 		first := func(re *regexp.Regexp) string { return string(append(re.FindSubmatch(shipped), nil, nil)[1]) }
@@ -56,7 +53,7 @@ func (s *scanner) namesOf(path string) *names {
 		n.table, n.module = n.table+suffix, n.module+suffix
 	}
 	n.table = n.free(n.table)
-	if n.taken[n.module] {
+	if n.taken(n.module) {
 		n.module = n.free("Fit" + n.module)
 	}
 	return n
@@ -65,13 +62,14 @@ func (s *scanner) namesOf(path string) *names {
 // free returns name, with a number if it is taken.
 func (n *names) free(name string) string {
 	candidate := name
-	for i := 2; n.taken[candidate]; i++ {
+	for i := 2; n.taken(candidate); i++ {
 		candidate = name + strconv.Itoa(i)
 	}
 	return candidate
 }
 
-func (n *names) list() []string { return slices.Sorted(maps.Keys(n.taken)) }
+// taken reports whether the package cannot declare name.
+func (n *names) taken(name string) bool { return n.declared[name] || n.imported[name] }
 
 // dotImportsMarks reports whether p dot-imports a package with directives.
 func (s *scanner) dotImportsMarks(p *load.Package) bool {
@@ -94,7 +92,7 @@ func (s *scanner) dotImportsMarks(p *load.Package) bool {
 func (s *scanner) Site(path string) typeset.Site {
 	return typeset.Site{Path: path, Declares: func(name string) bool {
 		n := s.namesOf(path)
-		return n.taken[name] || name == n.table
+		return n.taken(name) || name == n.table
 	}}
 }
 
