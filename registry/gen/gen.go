@@ -91,6 +91,9 @@ const (
 	Bound     = wiring.Bound
 	NoClose   = wiring.NoClose
 	Proxy     = wiring.Proxy
+	Decorator = wiring.Decorator
+	Around    = wiring.Around
+	Invoked   = wiring.Invoked
 )
 
 // A Need is one dependency of a component.
@@ -111,6 +114,8 @@ type Call struct {
 	// each of its Settings. Those that the closure takes are filled in. Each
 	// has the declared type or is nil, so a comma-ok assertion cannot go wrong.
 	Args, Values []any
+	// Subject is the name of the component that the New of an Around wraps.
+	Subject string
 	// Value is the instance: the result of New, the receiver of all else.
 	Value any
 	// Result is the result of a Setting's Field and of Equal.

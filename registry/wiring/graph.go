@@ -42,6 +42,7 @@ type Placer[T comparable, D any] interface {
 // Place puts the declared nodes into spaces. A node with parents is copied into
 // the child container of each parent that is a registrar, and beside each other
 // parent. The class of a registrar is marked Inactive, being only a pattern.
+// The wrappers of decorators come last in g.Nodes.
 func (g *Graph[T, D]) Place(declared []*Node[T, D], placer Placer[T, D]) {
 	declared = withoutRepeats(declared)
 	qualify(declared)
@@ -64,11 +65,14 @@ func (g *Graph[T, D]) Place(declared []*Node[T, D], placer Placer[T, D]) {
 	}
 	g.Nodes = make([]*Node[T, D], 0, len(declared))
 	p.fill(g.Spaces[0], free, nil)
+	for _, s := range g.Spaces {
+		g.addWrappers(s)
+	}
 }
 
 // Denotes reports whether the type t in a directive stands for the component n.
 func (g *Graph[T, D]) Denotes(t T, n *Node[T, D]) bool {
-	return n.Type == t || n.Type == g.types.Flip(t)
+	return n.Flags.IsComponent() && (n.Type == t || n.Type == g.types.Flip(t))
 }
 
 // withoutRepeats drops the second copy of a derived or external component,
@@ -157,13 +161,28 @@ func (p *placement[T, D]) fill(s *Space[T, D], nodes, above []*Node[T, D]) {
 func (p *placement[T, D]) admit(s *Space[T, D], n *Node[T, D]) {
 	if p.placer.Admit(s, n) {
 		p.add(s, n)
+	} else {
+		p.addFakes(s, n)
 	}
 }
 
 func (p *placement[T, D]) add(s *Space[T, D], n *Node[T, D]) {
-	n.ID = int32(len(p.graph.Nodes))
-	p.graph.Nodes = append(p.graph.Nodes, n)
-	s.add(n)
+	switch p.graph.number(n); {
+	case n.Flags&Decorator != 0:
+		n.Flags |= Prototype // it has no instance; lifetimes are checked on its wrappers
+		s.addAuxiliary(n)
+	case n.Flags&Invoked != 0:
+		n.Flags |= Lazy | Ready // the start calls it in its turn, and it has no hooks
+		s.addAuxiliary(n)
+	default:
+		s.add(n)
+	}
+	p.addFakes(s, n)
+}
+
+// number makes n a node of g.
+func (g *Graph[T, D]) number(n *Node[T, D]) {
+	n.ID, g.Nodes = int32(len(g.Nodes)), append(g.Nodes, n)
 }
 
 // Resolve links every need, orders the nodes, and returns all that is wrong.
@@ -181,7 +200,7 @@ func (g *Graph[T, D]) Resolve() []*Problem[T, D] {
 			edges = g.link(n, i, edges)
 		}
 		for _, gi := range interceptors {
-			if gi != n && gi.Space == n.Space && gi.Traits.Intercepts == n.Type {
+			if gi != n && n.Flags.IsComponent() && gi.Space == n.Space && gi.Traits.Intercepts == n.Type {
 				edges = appendEdges(edges, Link[T, D]{Node: gi}, -1, ByInterception, true)
 			}
 		}
@@ -197,7 +216,13 @@ func (g *Graph[T, D]) Resolve() []*Problem[T, D] {
 
 func (g *Graph[T, D]) link(n *Node[T, D], i int, edges []Edge[T, D]) []Edge[T, D] {
 	need := &n.Needs[i]
-	link, problem := n.Space.Match(need, n)
+	var link Link[T, D]
+	var problem *Problem[T, D]
+	if n.Flags&Decorator != 0 {
+		link, problem = n.matchForDecorator(i)
+	} else {
+		link, problem = n.Space.Match(need, n)
+	}
 	if problem != nil {
 		problem.Need = i
 		g.report(problem)

@@ -40,6 +40,12 @@ func (p *Problem[T, D]) cycleHint() string {
 		}
 	}
 	for _, h := range p.Hops {
+		if d := h.From.Decorator(); d != nil && h.Edge.Need > 0 {
+			return fmt.Sprintf("%s wraps %s for all who ask for it, so %s must take that through a registry.Provider, or by another type",
+				d.Name, h.From.Subject().Name, h.Edge.To.Subject().Name)
+		}
+	}
+	for _, h := range p.Hops {
 		if !h.From.Flags.Shared() {
 			return fmt.Sprintf("a cycle closes only among singletons, and %s is %s", h.From.Name, h.From.Flags.Stereotype())
 		}

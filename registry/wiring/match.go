@@ -10,19 +10,20 @@ import (
 func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Problem[T, D]) {
 	// By far the most needs are met by exactly one plain component of this space.
 	var zero T
-	if need.Name == "" && need.Tag == zero && (asker == nil || asker.Inner == nil) {
+	if need.Name == "" && need.Tag == zero && s.decoration == nil && (asker == nil || asker.Inner == nil) {
 		n := *s.place(need.Type)
 		if n != nil && n.sameType != nil {
 			n = nil
 		} else if n == nil && need.Method != "" {
 			n = s.soleImplementer(need)
 		}
-		if n != nil && n != asker && n.Traits == nil && n.Flags&(Default|Derived) == 0 {
+		if n != nil && n != asker && n.Traits == nil && n.ties == nil && n.Flags&(Default|Derived) == 0 {
 			return Link[T, D]{Node: n}, nil
 		}
 	}
 	r := request[T, D]{space: s, need: need, asker: asker}
-	return r.match(need.Type)
+	link, problem := r.match(need.Type)
+	return r.deliver(link, need.Type), problem
 }
 
 func (s *Space[T, D]) soleImplementer(need *Need[T]) *Node[T, D] {
@@ -38,13 +39,14 @@ func (s *Space[T, D]) soleImplementer(need *Need[T]) *Node[T, D] {
 // within s. Unlike Match, it passes over a component of the slice type.
 func (s *Space[T, D]) Collect(need *Need[T], slice T) Link[T, D] {
 	r := request[T, D]{space: s, need: need}
-	return r.collection(Slice, slice, need.Type)
+	return r.deliver(r.collection(Slice, slice, need.Type), slice)
 }
 
 // Choose picks among candidates that a lookup within s has found by itself.
 func (s *Space[T, D]) Choose(need *Need[T], candidates []*Node[T, D]) (Link[T, D], *Problem[T, D]) {
 	r := request[T, D]{space: s, need: need}
-	return r.choose(need.Type, candidates)
+	link, problem := r.choose(need.Type, candidatesOf(candidates))
+	return r.deliver(link, need.Type), problem
 }
 
 // Sort puts nodes in the order of collections and chains.
@@ -100,14 +102,14 @@ func group[T comparable, D any](shape Shape, t T, items ...Link[T, D]) Link[T, D
 func (r *request[T, D]) nearest(found []*Node[T, D], t T, isInterface bool, derived Flags) []*Node[T, D] {
 	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
 		for n := *v.space.place(t); n != nil; n = n.sameType {
-			if n.Flags&Derived == derived && r.accepts(v, n) {
+			if n.Flags&Derived == derived && r.accepts(v, n) && (!isInterface || n.declaredType() == t) {
 				found = append(found, n)
 			}
 		}
 		if isInterface && !slices.ContainsFunc(found, func(n *Node[T, D]) bool { return n.Flags&(Default|Conditional) == 0 }) {
 			hasDefault := slices.ContainsFunc(found, certain)
 			for _, n := range v.space.Types.Implementers(v.space, t, r.need.Method) {
-				if n.Type != t && n.Flags&Derived == derived && r.accepts(v, n) && (!hasDefault || n.Flags&Default == 0) {
+				if n.declaredType() != t && n.Flags&Derived == derived && r.accepts(v, n) && (!hasDefault || n.Flags&Default == 0) {
 					found = append(found, n)
 				}
 			}
@@ -120,7 +122,7 @@ func (r *request[T, D]) nearest(found []*Node[T, D], t T, isInterface bool, deri
 }
 
 func (r *request[T, D]) accepts(v view[T, D], n *Node[T, D]) bool {
-	return n != r.asker && v.sees(n) && r.tagged(n)
+	return n != r.asker && n.candidate() == n && v.sees(n) && r.tagged(n)
 }
 
 func (r *request[T, D]) tagged(n *Node[T, D]) bool {
@@ -137,7 +139,7 @@ func (r *request[T, D]) tagged(n *Node[T, D]) bool {
 func (r *request[T, D]) byName(t T) (Link[T, D], *Problem[T, D]) {
 	var zero T
 	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
-		named := only(v.space.Named(r.need.Name), func(n *Node[T, D]) bool { return n != r.asker && v.sees(n) })
+		named := only(candidatesOf(v.space.Named(r.need.Name)), func(n *Node[T, D]) bool { return n != r.asker && v.sees(n) })
 		if len(named) == 0 {
 			continue
 		}
@@ -246,7 +248,7 @@ func (r *request[T, D]) collect(t T) []*Node[T, D] {
 		}
 		nearer := found
 		for _, n := range matches {
-			hides := func(o *Node[T, D]) bool { return o.Name == n.Name }
+			hides := func(o *Node[T, D]) bool { return o.publicName() == n.publicName() }
 			if n.Flags&(Derived|Proxy) == 0 && r.accepts(v, n) && !slices.ContainsFunc(nearer, hides) {
 				found = append(found, n)
 			}

@@ -49,6 +49,13 @@ const (
 	NoClose
 	// Proxy is the generated stand-in for a service.
 	Proxy
+	// Decorator is a function that wraps its first need, and is no component.
+	Decorator
+	// Around is a Decorator that makes the generated proxy of an interface with
+	// aspects, which are its other needs.
+	Around
+	// Invoked is a function that is called once at the start, and is no component.
+	Invoked
 
 	lifetimes = Singleton | Prototype | Aggregate | Scoped
 	timings   = Lazy | Eager
@@ -56,7 +63,7 @@ const (
 
 // Inherit fills in the lifetime and the timing that f leaves open.
 func (f Flags) Inherit(defaults Flags) Flags {
-	if f&(Ready|External|Registrar|Proxy) != 0 {
+	if f&(Ready|External|Registrar|Proxy|Decorator|Invoked) != 0 {
 		return f
 	}
 	if f&(lifetimes|timings) == 0 {
@@ -67,6 +74,10 @@ func (f Flags) Inherit(defaults Flags) Flags {
 	}
 	return f
 }
+
+// IsComponent reports whether f describes something that a request can get, as
+// opposed to a decorator, one of its wrappers or an invoked function.
+func (f Flags) IsComponent() bool { return f&(Decorator|Invoked) == 0 }
 
 // Shared reports whether f describes a singleton.
 func (f Flags) Shared() bool { return f&(Prototype|Aggregate|Scoped) == 0 }
@@ -148,6 +159,19 @@ type Node[T comparable, D any] struct {
 	Cycle *[]*Node[T, D]
 
 	sameType *Node[T, D] // the next node of this type in the space
+	ties     *ties[T, D] // nil for most nodes
+}
+
+// ties relate a wrapper, a fake or a replaced component to other nodes.
+type ties[T comparable, D any] struct {
+	// decorator and inner are what a wrapper calls, and what it wraps.
+	decorator, inner *Node[T, D]
+	// real is the component that a fake replaces, and valueType the type of the
+	// fake's value.
+	real      *Node[T, D]
+	valueType T
+	// fakes are those of a replaced component.
+	fakes []*Node[T, D]
 }
 
 // Aliases returns n's other names.
@@ -184,7 +208,7 @@ const (
 	Map             // map[string]X
 	Provider        // registry.Provider[X]
 	Ref             // registry.Ref[X]
-	Builtin         // comes from the container: *registry.Container, lifecycle.Teardown, context.Context
+	Builtin         // comes from the container: *registry.Container, lifecycle.Teardown and Startup, context.Context
 	// Undecided is no type's shape. It marks a [Group] of conditional
 	// candidates, among which the container will choose.
 	Undecided

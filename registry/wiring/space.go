@@ -16,7 +16,11 @@ type Space[T comparable, D any] struct {
 	Parent *Space[T, D]
 	// Owner is the registrar that owns the space, if one does.
 	Owner *Node[T, D]
+	// Nodes lists the components, among which requests are decided.
 	Nodes []*Node[T, D]
+	// Auxiliary lists the nodes that are never candidates, such as decorators,
+	// their wrappers and invoked functions.
+	Auxiliary []*Node[T, D]
 	// Index is the space's place in [Graph.Spaces].
 	Index int
 	// Types answers for the nodes of this space.
@@ -27,6 +31,15 @@ type Space[T comparable, D any] struct {
 	byType    []*Node[T, D]
 	namesOnce sync.Once
 	byName    map[string][]*Node[T, D]
+
+	decoration *decoration[T, D] // nil if no decorator applies here
+}
+
+// All returns Nodes followed by Auxiliary. The result must not be modified.
+func (s *Space[T, D]) All() []*Node[T, D] { return append(slices.Clip(s.Nodes), s.Auxiliary...) }
+
+func (s *Space[T, D]) addAuxiliary(n *Node[T, D]) {
+	n.Space, s.Auxiliary = s, append(s.Auxiliary, n)
 }
 
 func (s *Space[T, D]) add(n *Node[T, D]) {

@@ -75,6 +75,8 @@ type Node struct {
 	Links []Link
 	// Interceptors lists its graph interceptors, as indexes into [Root.Nodes].
 	Interceptors []int
+	// Wraps lists, for a decorator, the components that it applies to.
+	Wraps []int
 	// AtStart is set if starting the container builds it.
 	AtStart bool
 	// StartedBy is the index of a node that has it built at start although it
@@ -88,6 +90,8 @@ type Node struct {
 // A Link says what satisfies a need. Nodes are indexes into [Root.Nodes].
 type Link struct {
 	Targets []int
+	// Wrappers lists the decorators that any of Targets passes through, outermost first.
+	Wrappers []int
 	// Rivals lists the other nodes whose type fits, but which were passed over.
 	Rivals []int
 	Reason Reason
@@ -129,6 +133,7 @@ func FlagNames(f Flags) []string {
 		{wiring.Export, "Export"}, {wiring.Private, "Private"}, {wiring.Registrar, "Registrar"}, {wiring.Inactive, "Inactive"},
 		{wiring.External, "External"}, {wiring.Derived, "Derived"}, {wiring.Named, "Named"}, {wiring.Conditional, "Conditional"},
 		{wiring.Ready, "Ready"}, {wiring.Blocks, "Blocks"}, {wiring.Bound, "Bound"}, {wiring.NoClose, "NoClose"}, {wiring.Proxy, "Proxy"},
+		{wiring.Decorator, "Decorator"}, {wiring.Around, "Around"}, {wiring.Invoked, "Invoked"},
 	} {
 		if f&flag.bit != 0 {
 			names = append(names, flag.name)

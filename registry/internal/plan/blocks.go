@@ -130,7 +130,7 @@ func (pl *placer) class(name string) (*Node, error) {
 	var byName, byType []*Node
 	for i := range pl.classes {
 		n := &pl.classes[i]
-		if n.Flags&(wiring.External|wiring.Ready|wiring.Proxy) != 0 {
+		if n.Flags&(wiring.External|wiring.Ready|wiring.Proxy) != 0 || !n.Flags.IsComponent() {
 			continue
 		}
 		typeName := strings.TrimPrefix(typekey.Describe(n.Type), "*")
@@ -212,7 +212,7 @@ func (pl *placer) takenBlocks(v *View) []string {
 	for _, a := range v.absent {
 		taken = append(taken, a.name)
 	}
-	for _, n := range v.Space.Nodes {
+	for _, n := range v.Space.All() {
 		taken = append(taken, n.Name)
 		if prefix := More(n).Prefix; prefix != "" {
 			taken = append(taken, prefix)

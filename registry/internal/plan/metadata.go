@@ -32,8 +32,8 @@ func describeNode(n *Node) *stereotype.Metadata {
 	}
 	seen := map[*Node]bool{}
 	for _, e := range n.Edges {
-		if !seen[e.To] {
-			seen[e.To], m.Dependencies = true, append(m.Dependencies, e.To.Name)
+		if to := e.To.Subject(); !seen[to] {
+			seen[to], m.Dependencies = true, append(m.Dependencies, to.Name)
 		}
 	}
 	for _, s := range More(n).Settings {

@@ -19,13 +19,13 @@ type placer struct {
 	// is filled in when configuration needs it.
 	classes  []Node
 	supplied map[*setup.Value]bool
-	fakes    []*Node
 }
 
 // An absence is a declared component that is not active.
 type absence struct {
 	name, why string
-	typ       any
+	typ       any // nil for a decorator or an invoked function
+	def       *gen.Component
 }
 
 // view returns the view of s, which it makes when it first sees the space.
@@ -57,12 +57,16 @@ func (pl *placer) view(s *Space) *View {
 // Admit implements [wiring.Placer].
 func (pl *placer) Admit(s *Space, n *Node) bool {
 	v := pl.view(s)
-	if why := pl.objection(v, n); why != "" {
-		v.absent = append(v.absent, absence{n.Name, why, n.Type})
-		return false
+	why := pl.objection(v, n)
+	if why != "" {
+		a := absence{name: n.Name, why: why, def: n.Data.Def}
+		if n.Flags.IsComponent() {
+			a.typ = n.Type
+		}
+		v.absent = append(v.absent, a)
 	}
 	pl.swapIn(n)
-	return true
+	return why == ""
 }
 
 // objection says why n is not active, or is empty if it is.
@@ -136,7 +140,7 @@ func (pl *placer) Extra(s *Space) []*Node {
 		n := define(&Node{}, def, "", 0)
 		edits := pl.plan.Inputs.edits[s.Path]
 		if on, switched := edits.switched[n.Name]; switched && !on {
-			v.absent = append(v.absent, absence{n.Name, "was switched off", n.Type})
+			v.absent = append(v.absent, absence{n.Name, "was switched off", n.Type, nil})
 			return
 		}
 		pl.swapIn(n)
@@ -161,7 +165,6 @@ func (pl *placer) Extra(s *Space) []*Node {
 			nodes = append(nodes, define(&Node{}, c.ready[swap.fake], "", 0))
 		}
 	}
-	nodes, pl.fakes = append(nodes, pl.fakes...), nil
 	return nodes
 }
 
@@ -173,7 +176,7 @@ func (v *View) absenceHints(problem *Problem) []string {
 	}
 	for s := v.Space; s != nil; s = s.Parent {
 		for _, a := range s.Types.(*Plan).Views[s.Index].absent {
-			if want := problem.Want; want.Name == a.name || want.Name == "" && typekey.Fits(a.typ, want.Type) {
+			if want := problem.Want; a.typ != nil && (want.Name == a.name || want.Name == "" && typekey.Fits(a.typ, want.Type)) {
 				hints = append(hints, cmp.Or(a.name, typekey.Describe(a.typ))+" "+a.why)
 			}
 		}

@@ -134,7 +134,7 @@ func resolve(c *Catalog, in Inputs, host *View, swaps []swap) *Plan {
 	p.Graph.Place(declared, &placer{plan: p, declared: declared})
 	for _, n := range p.Graph.Nodes {
 		n.Data.Plan, n.Data.findings, n.Data.Roles = p, &p.noFindings, p.rolesOf(n)
-		if p.IsReplaced(n) {
+		if n.Replaced() {
 			n.Data.Roles &^= singletonsOnly | FillsChild
 		}
 		p.roles |= n.Data.Roles

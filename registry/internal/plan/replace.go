@@ -2,7 +2,9 @@ package plan
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/setup"
@@ -14,14 +16,11 @@ import (
 type swap struct {
 	fake *setup.Value
 	// def and name identify the component. def is nil if the fake stands in for
-	// an ancestor's component, or for one that is not active.
+	// an ancestor's component, or was given only the type of one that is not active.
 	def  *gen.Component
 	name string
 	real *Node // in the plan that has the fake
 }
-
-// replaced is the type of a real component whose own type its fake has taken.
-type replaced struct{}
 
 // replacedSuffix ends the name of a real component whose fake has taken its own.
 const replacedSuffix = " (replaced)"
@@ -35,9 +34,14 @@ func (p *Plan) findSwaps() (swaps []swap, misses []mistake) {
 			continue // the later wins
 		}
 		l, problem := p.find(Need{Type: fake.Type, Name: fake.Name})
+		inactive := slices.IndexFunc(root.absent, func(a absence) bool {
+			return a.name == fake.Name && a.typ != nil && typekey.Fits(a.typ, fake.Type)
+		})
 		switch {
-		case l.Node != nil && p.Graph.Holds(l.Node):
-			swaps = append(swaps, swap{fake: fake, def: l.Node.Data.Def, name: l.Node.Name})
+		case l.Node != nil && p.Graph.Holds(l.Node.Subject()):
+			swaps = append(swaps, swap{fake: fake, def: l.Node.Subject().Data.Def, name: l.Node.Subject().Name})
+		case problem != nil && inactive >= 0:
+			swaps = append(swaps, swap{fake: fake, def: root.absent[inactive].def, name: fake.Name})
 		case problem == nil || len(root.absenceHints(problem)) > 0:
 			swaps = append(swaps, swap{fake: fake})
 		default:
@@ -64,9 +68,8 @@ func (p *Plan) find(d Need) (l Link, problem *Problem) {
 	return Link{}, problem
 }
 
-// swapIn hands n's identity to its fake, if it has one. n stays in the graph,
-// so that the plan can tell what only n needs, and for those who ask for its
-// concrete type when an interface was replaced.
+// swapIn hands n's identity to its fakes, if it has any. n stays in the graph:
+// requests are decided as if it were there, and it serves those that no fake can meet.
 func (pl *placer) swapIn(n *Node) {
 	for i := range pl.plan.swaps {
 		swap := &pl.plan.swaps[i]
@@ -77,28 +80,45 @@ func (pl *placer) swapIn(n *Node) {
 		fake := define(&Node{}, pl.plan.catalog.ready[swap.fake], n.Package, 0)
 		fake.Name, fake.Flags = n.Name, n.Flags&identity|wiring.Ready
 		fake.Traits = &traits{Aliases: n.Aliases(), Tags: n.Tags(), Order: n.Order()}
-		swap.real, pl.fakes = n, append(pl.fakes, fake)
-
+		valueType := fake.Type
+		if swap.fake.Value != nil {
+			valueType = typekey.For(reflect.TypeOf(swap.fake.Value))
+		}
+		swap.real = n
+		wiring.Substitute(n, fake, valueType)
+		if n.Type == fake.Type {
+			n.Flags &^= wiring.Registrar
+		}
+	}
+	if n.Replaced() {
 		n.Name, n.Flags = n.Name+replacedSuffix, n.Flags|wiring.Named
 		n.Traits = &traits{Tags: n.Tags(), Order: n.Order()}
-		if n.Type == fake.Type {
-			n.Type, n.Flags = typekey.Of[replaced](), n.Flags&^wiring.Registrar
-		}
-		return
 	}
 }
 
 // IsReplaced reports whether a fake has taken the place of n.
-func (p *Plan) IsReplaced(n *Node) bool {
-	for _, swap := range p.swaps {
-		if swap.real == n {
-			return true
+func (p *Plan) IsReplaced(n *Node) bool { return n.Replaced() }
+
+// StillBuilt words the warning that the replaced component n is being built,
+// and says who asks for it by a type that its fake does not have.
+func StillBuilt(n *Node) string {
+	var askers []string
+	for _, holder := range n.Data.Plan.Graph.Nodes {
+		for _, e := range holder.Edges {
+			if e.To.Subject() == n && e.Need >= 0 && holder.Subject() != n && holder.Data.Roles&Unwanted == 0 {
+				askers = append(askers, holder.Name+" needs it as "+typekey.Describe(holder.Needs[e.Need].Type))
+			}
 		}
 	}
-	return false
+	if len(askers) == 0 {
+		askers = []string{"it is looked up"}
+	}
+	return fmt.Sprintf("the real %s is built although it was replaced: %s, and the fake is not of that type; give the fake the missing methods, or replace that type too",
+		strings.TrimSuffix(n.Name, replacedSuffix), strings.Join(askers, ", "))
 }
 
-// findWanted marks the nodes that Start leaves alone.
+// findWanted marks the nodes that Start leaves alone. Among them are the wrappers
+// that no component asks for.
 func (p *Plan) findWanted() {
 	var wanted []*Node
 	switch {
@@ -111,16 +131,16 @@ func (p *Plan) findWanted() {
 			p.roots = AppendLeaves(p.roots, l)
 		}
 		wanted = p.roots
-	case len(p.swaps) > 0:
+	case len(p.swaps) > 0 || slices.ContainsFunc(p.Graph.Spaces, func(s *Space) bool { return len(s.Auxiliary) > 0 }):
 		var reals []*Node
 		for _, swap := range p.swaps {
-			if swap.real != nil {
+			if swap.real != nil && swap.real.Space != nil {
 				reals = append(reals, swap.real)
 			}
 		}
 		for id, suspect := range p.Reach(reals, AnyEdge) {
-			if !suspect {
-				wanted = append(wanted, p.Graph.Nodes[id])
+			if n := p.Graph.Nodes[id]; !suspect && n.Flags&wiring.Decorator == 0 {
+				wanted = append(wanted, n)
 			}
 		}
 	default:

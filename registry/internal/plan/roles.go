@@ -69,6 +69,9 @@ var roleMethods = [...]struct {
 
 // rolesOf finds the roles that follow from n's type.
 func (p *Plan) rolesOf(n *Node) Roles {
+	if !n.Flags.IsComponent() {
+		return 0
+	}
 	t := typekey.Type(n.Type)
 	isInterface := t.Kind() == reflect.Interface
 	var found Roles
@@ -157,7 +160,7 @@ func (p *Plan) findCosts() {
 		if n.Flags&wiring.Blocks != 0 || d.Roles&postConstructs != 0 || len(More(n).Initialize) > 0 || len(p.Interceptors) > 0 {
 			d.Roles |= MayBlock
 		}
-		plain := !p.Watched() && (d.Def.More == nil || onlyDescribes(d.Def.More))
+		plain := !p.Watched() && n.Flags&wiring.Around == 0 && !n.Replaced() && (d.Def.More == nil || onlyDescribes(d.Def.More))
 		for _, l := range n.Links {
 			if l.Group == nil || l.Group.Shape != wiring.Builtin {
 				continue

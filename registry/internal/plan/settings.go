@@ -21,7 +21,7 @@ func (p *Plan) bindSettings() {
 		}
 		specs := make(map[*Node][]conf.Spec)
 		var all []conf.Spec
-		for _, n := range v.Space.Nodes {
+		for _, n := range v.Space.All() {
 			for k := range More(n).Settings {
 				spec := specOf(n, k)
 				specs[n], all = append(specs[n], spec), append(all, spec)
@@ -30,7 +30,7 @@ func (p *Plan) bindSettings() {
 		if len(all) > 0 {
 			v.Config = v.Config.WithSecrets(all)
 		}
-		for _, n := range v.Space.Nodes {
+		for _, n := range v.Space.All() {
 			for _, spec := range specs[n] {
 				bound, errs := v.Config.Bind(spec)
 				p.findingsOf(n).Settings = append(n.Data.Settings, bound)
@@ -75,7 +75,7 @@ func (v *View) warnOfUnknownKeys(specs []conf.Spec) {
 		}
 		read = append(read, placeholderKeys(spec.Template)...)
 	}
-	for _, n := range v.Space.Nodes {
+	for _, n := range v.Space.All() {
 		for _, when := range More(n).When {
 			read = append(read, when.Key)
 		}

@@ -3,7 +3,6 @@ package plan
 import (
 	"context"
 	"reflect"
-	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/route"
@@ -81,11 +80,5 @@ func (*Plan) Describe(key any) string { return typekey.Describe(key) }
 
 // Implementers implements [wiring.Types].
 func (p *Plan) Implementers(s *Space, iface any, method string) []*Node {
-	found := p.Views[s.Index].implementers(typekey.Type(iface), method)
-	for _, swap := range p.swaps {
-		if swap.fake.Type == iface && slices.Contains(found, swap.real) {
-			found = slices.DeleteFunc(slices.Clone(found), func(n *Node) bool { return n == swap.real })
-		}
-	}
-	return found
+	return p.Views[s.Index].implementers(typekey.Type(iface), method)
 }
