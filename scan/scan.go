@@ -12,6 +12,8 @@ import (
 
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/project"
+	"github.com/fitscan/fit/scan/internal/report"
+	"github.com/fitscan/fit/scan/internal/warn"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -86,5 +88,15 @@ func Scan(ctx context.Context, cfg Config) (*Result, error) {
 // must have their comments, and pkg must have been type-checked from them.
 // Positions name files as fset does.
 func CheckPackage(fset *token.FileSet, files []*ast.File, pkg *types.Package) []Diagnostic {
-	return collect.Alone(fset, files, pkg)
+	list := report.New(fset, "")
+	c, collected, sources := collect.Alone(list, files, pkg)
+	p := &warn.Package{Collected: collected, Path: pkg.Path(), Name: pkg.Name(), Own: true}
+	for _, f := range sources {
+		p.Files = append(p.Files, warn.Parsed(f))
+	}
+	// A package without directives may have nothing to do with fit.
+	if len(collected.Decls()) > 0 {
+		warn.Check(warn.Program{Types: c.Types, Packages: []*warn.Package{p}}, list)
+	}
+	return list.Final()
 }

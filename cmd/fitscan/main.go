@@ -51,6 +51,7 @@ type app struct {
 
 	tags                   []string
 	json, verbose, noCache bool
+	strict                 bool // a warning counts as an error
 }
 
 func main() {

@@ -39,6 +39,7 @@ It exits with 0 on success, 1 for findings and 2 for wrong usage.`,
 	flags.StringSliceVar(&a.tags, "tags", nil, "build tags, separated by commas")
 	flags.BoolVar(&a.json, "json", false, "print diagnostics as a JSON array on standard output")
 	flags.BoolVar(&a.noCache, "no-cache", false, "neither read nor write the cache of scans")
+	flags.BoolVar(&a.strict, "strict", false, "fail on warnings too")
 	flags.BoolVarP(&a.verbose, "verbose", "v", false, "list the files changed, and where the time went")
 	return cmd
 }

@@ -80,7 +80,7 @@ func (j *job) fail(path, message string, hints ...string) {
 }
 
 func (j *job) failed() bool {
-	return slices.ContainsFunc(j.diagnostics, func(d model.Diagnostic) bool { return d.Severity == model.Error })
+	return slices.ContainsFunc(j.diagnostics, func(d model.Diagnostic) bool { return j.strict || d.Severity == model.Error })
 }
 
 // relative shortens an absolute path for a message.
@@ -136,6 +136,13 @@ func (j *job) printDiagnostics() error {
 			fmt.Fprint(j.stderr, "fitscan: ")
 		}
 		fmt.Fprintln(j.stderr, d)
+	}
+	if i := slices.IndexFunc(j.diagnostics, func(d model.Diagnostic) bool { return d.Code != "" }); i >= 0 {
+		advice := "if a warning is about what you intend, put its code on the declaration, as in //fit:allow " + j.diagnostics[i].Code
+		if j.strict {
+			advice = "under --strict a warning is an error; " + advice
+		}
+		fmt.Fprintln(j.stderr, "fitscan: "+advice)
 	}
 	return nil
 }

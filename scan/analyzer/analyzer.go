@@ -21,7 +21,8 @@ var Analyzer = &analysis.Analyzer{
 	Doc: `check //fit: directives
 
 It reports directives that are misspelled, misplaced, detached or contradictory,
-constructors and hooks that cannot be called, and settings that cannot be bound.`,
+constructors and hooks that cannot be called, settings that cannot be bound, and
+those of fitscan's warnings that need no graph.`,
 	Run: run,
 }
 

@@ -5,6 +5,7 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -67,4 +68,36 @@ type T struct {
 `)
 	assert.Equal(t, []string{`p.go:5:14: the default "eighty" of port is not a valid int; write a whole number`}, reports)
 	assert.Empty(t, fixed)
+}
+
+func TestWarnsOfWhatOnePackageShows(t *testing.T) {
+	const src = `package p
+
+//fit:component
+type Jobs struct {
+	size int ` + "`fit:\"config\"`" + `
+	addr string //fit:value http.addr
+}
+
+func NewQueue() *Jobs { return &Jobs{} }
+
+func (*Jobs) Close() {}
+
+//fit:component
+func size() int { return 1 }
+
+//fit:component
+func name() string { return "jobs"[size():] }
+
+//fit:component
+//fit:allow second-instance
+func ratio() float64 { return float64(size()) }
+`
+	reports, fixed := analyze(t, src)
+	var codes []string
+	for _, report := range reports {
+		codes = append(codes, regexp.MustCompile(`\[([a-z-]+)\]\n`).FindStringSubmatch(report)[1])
+	}
+	assert.Equal(t, []string{"never-closed", "built-empty", "struct-tag", "literal-value", "second-instance"}, codes)
+	assert.Equal(t, strings.Replace(src, "http.addr", `"${http.addr}"`, 1), fixed)
 }

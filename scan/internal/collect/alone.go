@@ -11,16 +11,16 @@ import (
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/report"
 	"github.com/fitscan/fit/scan/internal/typeset"
-	"github.com/fitscan/fit/scan/model"
 )
 
 // Alone checks a fully type-checked package without knowing any other's source.
-func Alone(fset *token.FileSet, files []*ast.File, pkg *types.Package) []model.Diagnostic {
-	list := report.New(fset, "")
+// It also returns the files that count: neither tests nor what fitscan wrote.
+func Alone(list *report.List, files []*ast.File, pkg *types.Package) (*Collector, *Package, []*ast.File) {
 	env := &alone{pkg: pkg, decls: map[token.Pos]*marks.Decl{}}
 	var decls []*marks.Decl
+	var sources []*ast.File
 	for _, f := range files {
-		name := filepath.Base(fset.PositionFor(f.Package, false).Filename)
+		name := filepath.Base(list.Fset.PositionFor(f.Package, false).Filename)
 		if strings.HasPrefix(name, "fit_gen.") && ast.IsGenerated(f) {
 			continue
 		}
@@ -28,17 +28,19 @@ func Alone(fset *token.FileSet, files []*ast.File, pkg *types.Package) []model.D
 			marks.RefuseTest(f, list)
 			continue
 		}
+		sources = append(sources, f)
 		for _, d := range marks.Read(f, list) {
 			decls, env.decls[d.Name.Pos()] = append(decls, d), d
 		}
 	}
 	c := New(env, list, map[token.Pos]bool{})
+	p := c.Package(pkg, decls)
 	// Another package may embed an exported type, and auto may build any type
 	// that has a constructor.
-	c.CheckUnused(c.Package(pkg, decls), func(name string) bool {
+	c.CheckUnused(p, func(name string) bool {
 		return token.IsExported(name) || pkg.Scope().Lookup(ConstructorNames(name)[0]) != nil || Embedded(files, name)
 	})
-	return list.Final()
+	return c, p, sources
 }
 
 // Embedded reports whether a struct in files embeds a type of that name.

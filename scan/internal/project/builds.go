@@ -52,6 +52,7 @@ func (s *scanner) runAll() ([]*pass, error) {
 			}
 		}
 	}
+	s.addWarnings(passes)
 	return passes, nil
 }
 

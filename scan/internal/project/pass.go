@@ -34,6 +34,7 @@ type pass struct {
 	collected map[string]*collect.Package
 	nodes     map[*root][]*model.Node
 	derived   map[*root][]*resolve.Derived
+	bodies    bodies // only in the user's own build
 }
 
 type declaration struct {
@@ -65,6 +66,9 @@ func (s *scanner) run(build *load.Loader) (*pass, error) {
 		packages = append(packages, pkg)
 		p.wanted = append(p.wanted, load.Root{Package: pkg})
 	}
+	if build == s.loader {
+		p.readBodies()
+	}
 	for range mostRounds {
 		var err error
 		if p.prog, err = build.Check(p.wanted); err != nil {
@@ -93,6 +97,7 @@ func (p *pass) round(packages []*load.Package, decls map[*load.Package][]*marks.
 	for _, r := range p.roots {
 		in := resolve.Root{Path: r.pkg.Path, Home: r.outPath, Open: r.module || r.part, Auto: r.auto, Defaults: r.defaults}
 		p.gather(&in, r, 0, map[string]bool{})
+		in.Lookups = p.lookupsFor(r)
 		list := p.graphs
 		if r.part || !r.pkg.Module.Own { // the root that holds it reports what still matters
 			list = list.Fork()

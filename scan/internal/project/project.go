@@ -52,6 +52,9 @@ func Scan(ctx context.Context, cfg Config) (*model.Model, []model.Diagnostic, er
 		if err != nil {
 			return nil, nil, err
 		}
+		if wholeModule := cfg.Dir == group.Module.Dir && (len(cfg.Patterns) == 0 || slices.Contains(cfg.Patterns, "./...")); wholeModule && !list.FailedSince(0) {
+			list.WarnOfUnusedAllows(s.ownFiles())
+		}
 		all.Packages, all.Roots, all.Files = append(all.Packages, m.Packages...), append(all.Roots, m.Roots...), append(all.Files, m.Files...)
 	}
 	if list == nil {

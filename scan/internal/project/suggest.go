@@ -3,6 +3,8 @@ package project
 import (
 	"fmt"
 	"go/ast"
+	"go/parser"
+	"go/token"
 	"go/types"
 	"slices"
 	"strings"
@@ -11,6 +13,7 @@ import (
 	"github.com/fitscan/fit/scan/internal/load"
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/typeset"
+	"github.com/fitscan/fit/scan/internal/warn"
 )
 
 // suggestions indexes declarations by syntax alone, since what nothing marks is
@@ -27,7 +30,7 @@ type provider struct {
 	file    *load.File
 	name    *ast.Ident
 	result  ast.Expr // nil for a type
-	methods []string
+	methods map[string]*ast.FuncType
 	marked  bool
 }
 
@@ -37,7 +40,7 @@ func (s *scanner) indexForHints(p *load.Package) {
 		return
 	}
 	x.seen[p.Path] = true
-	methods := map[string][]string{}
+	methods := map[string]map[string]*ast.FuncType{}
 	var declared []*provider
 	for _, f := range p.Files {
 		at := func(name *ast.Ident, result ast.Expr) provider {
@@ -48,7 +51,10 @@ func (s *scanner) indexForHints(p *load.Package) {
 			case *ast.FuncDecl:
 				if decl.Recv != nil && len(decl.Recv.List) > 0 {
 					owner := marks.BaseName(decl.Recv.List[0].Type).Name
-					methods[owner] = append(methods[owner], decl.Name.Name)
+					if methods[owner] == nil {
+						methods[owner] = map[string]*ast.FuncType{}
+					}
+					methods[owner][decl.Name.Name] = decl.Type
 				} else if results := decl.Type.Results; results != nil && len(results.List) > 0 {
 					name := marks.BaseName(results.List[0].Type).Name
 					x.providers[name] = append(x.providers[name], at(decl.Name, results.List[0].Type))
@@ -68,7 +74,7 @@ func (s *scanner) indexForHints(p *load.Package) {
 	}
 	for _, t := range declared {
 		t.methods = methods[t.name.Name]
-		for _, m := range t.methods {
+		for m := range t.methods {
 			x.byMethod[m] = append(x.byMethod[m], t)
 		}
 	}
@@ -96,12 +102,30 @@ func (p *pass) Suggest(rootPath string, want types.Type) []string {
 	}
 	if iface, ok := want.Underlying().(*types.Interface); ok && iface.NumMethods() > 0 {
 		for _, t := range p.suggestions.byMethod[iface.Method(0).Name()] {
-			if !slices.ContainsFunc(slices.Collect(iface.Methods()), func(m *types.Func) bool { return !slices.Contains(t.methods, m.Name()) }) {
+			if t.mayImplement(iface) {
 				found = append(found, *t)
 			}
 		}
 	}
 	return p.word(found, p.rootAt[rootPath], want)
+}
+
+// mayImplement reports whether t has a method for each of iface's, with as many
+// parameters and results.
+func (t *provider) mayImplement(iface *types.Interface) bool {
+	for m := range iface.Methods() {
+		have, want := t.methods[m.Name()], m.Signature()
+		if have == nil || have.Params.NumFields() != want.Params().Len() || have.Results.NumFields() != want.Results().Len() {
+			return false
+		}
+	}
+	return true
+}
+
+// generated reports whether a tool wrote f, and so would erase a directive in it.
+func generated(f *load.File) bool {
+	header, _ := parser.ParseFile(token.NewFileSet(), "", f.Source(), parser.PackageClauseOnly|parser.ParseComments)
+	return header != nil && ast.IsGenerated(header)
 }
 
 // gives reports whether c is or returns the type of its name in the package at path.
@@ -126,10 +150,15 @@ func (p *pass) gives(c provider, path string, pointer bool) bool {
 func (p *pass) word(found []provider, r *root, want types.Type) []string {
 	const most = 3
 	var unscanned, functions, structs []string
+	mock := func(c provider) bool { return warn.NamedLikeMock(c.pkg.Name, c.name.Name) }
+	if slices.ContainsFunc(found, func(c provider) bool { return !mock(c) }) {
+		found = slices.DeleteFunc(found, mock)
+	}
 	for _, c := range found {
+		editable := c.pkg.Module.Own && !generated(c.file)
 		name := fmt.Sprintf("%s.%s (%s)", c.pkg.Name, c.name.Name, p.list.Position(c.name.Pos()))
 		scanned, advice := r.all[c.pkg.Path] != nil, "mark it //fit:component"
-		if !c.pkg.Module.Own {
+		if !editable {
 			advice = "call it from a function that you mark //fit:component"
 		} else if !scanned {
 			advice += ", and scan " + c.pkg.Path
@@ -140,9 +169,11 @@ func (p *pass) word(found []provider, r *root, want types.Type) []string {
 		case c.marked:
 			unscanned = append(unscanned, fmt.Sprintf("%s is a component, but its package is not scanned; add %s to the //fit:%s directive (%s)",
 				name, c.pkg.Path, r.marks[0].Verb, p.list.Position(r.pos())))
-		case c.result != nil && (c.pkg.Module.Own || strings.HasPrefix(c.name.Name, "New") || strings.HasPrefix(c.name.Name, "Open")):
+		case c.result != nil && (editable || strings.HasPrefix(c.name.Name, "New") || strings.HasPrefix(c.name.Name, "Open")):
 			functions = append(functions, name+" would fit; "+advice)
-		case c.result != nil || !c.pkg.Module.Own || registered:
+		case c.result != nil || !c.pkg.Module.Own || registered, !editable && types.IsInterface(want):
+		case !editable:
+			structs = append(structs, name+" is generated code; return it from a function that you mark //fit:component")
 		case types.IsInterface(want):
 			structs = append(structs, name+" has methods of those names; "+advice)
 		default:

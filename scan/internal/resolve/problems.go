@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/scan/internal/typeset"
@@ -77,10 +76,10 @@ func (r *resolver) hints(p *problem) []string {
 	want, text := r.Types.Type(p.Want.Type), r.Types.Describe(p.Want.Type)
 	hints := slices.Clone(r.refusals[p.Want.Type])
 	hints = append(hints, r.nearShapes(p)...)
-	hints = append(hints, r.world.Suggest(r.root.Path, want)...)
-	if types.IsInterface(want) {
-		hints = append(hints, r.nearImplementers(p)...)
-	}
+	// A component with all the method names is nearer than code that is not one
+	// yet, and that is nearer than a component that lacks a method.
+	drifted, lacking := r.nearImplementers(p)
+	hints = slices.Concat(hints, drifted, r.world.Suggest(r.root.Path, want), lacking)
 	if len(hints) > 0 {
 		return hints
 	}
@@ -93,29 +92,4 @@ func (r *resolver) hints(p *problem) []string {
 		label = cmp.Or(n.Label, "parameter") + " "
 	}
 	return []string{fmt.Sprintf(`read it from configuration with //fit:value %s"${key}", or %s`, label, supply)}
-}
-
-// nearImplementers names the components that one method keeps from fitting.
-func (r *resolver) nearImplementers(p *problem) []string {
-	const most = 3
-	var hints []string
-	wanted := r.Types.Methods(p.Want.Type)
-	for s := p.Node.Space; s != nil; s = s.Parent {
-		for _, n := range s.Nodes {
-			missing := r.Types.Missing(n.Type, p.Want.Type)
-			if len(missing) != 1 || n == p.Node || len(hints) == most {
-				continue
-			}
-			spell := func(m typeset.Method) string {
-				return m.Name() + strings.TrimPrefix(typeset.Text(m.Signature()), "func")
-			}
-			methods := r.Types.Methods(n.Type)
-			if i := slices.IndexFunc(methods, func(m typeset.Method) bool { return strings.EqualFold(m.Name(), missing[0].Name()) }); i >= 0 {
-				hints = append(hints, fmt.Sprintf("%s would fit, but has %s instead of %s", n, spell(methods[i]), spell(missing[0])))
-			} else if len(wanted) > 1 {
-				hints = append(hints, fmt.Sprintf("%s would fit, but lacks the method %s", n, spell(missing[0])))
-			}
-		}
-	}
-	return hints
 }

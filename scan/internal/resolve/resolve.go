@@ -34,6 +34,7 @@ type Root struct {
 	Members  []Member
 	// Inherited holds what the root's modules have derived.
 	Inherited []*Derived
+	Lookups   []*Lookup
 }
 
 // A Member is a scanned package.
@@ -72,6 +73,7 @@ func Resolve(c *collect.Collector, world World, root Root, list *report.List) ([
 	}
 	r.reportAll(problems)
 	r.warnOfEmptyCollections(g)
+	r.lookUp(g)
 	return r.explain(g), derived
 }
 

@@ -1,0 +1,93 @@
+package warn
+
+import (
+	"go/ast"
+	"slices"
+	"strings"
+
+	"github.com/fitscan/fit/annotations"
+	"github.com/fitscan/fit/scan/internal/collect"
+	"github.com/fitscan/fit/scan/model"
+)
+
+// builtEmpty warns of a type that is built as its zero value although a function
+// of its package makes one. That is what is left when either is renamed.
+func (c *checker) builtEmpty(p *Package, comp *collect.Component) {
+	if comp.Kind != model.Zero {
+		return
+	}
+	name := comp.Object().Name()
+	usual := collect.ConstructorNames(name)
+	for _, f := range p.Files {
+		if !f.mayHold(name) {
+			continue
+		}
+		for fn := range functions(f.outline()) {
+			// The collector has warned of a function with the usual name and another result.
+			if fn.Recv != nil || slices.Contains(usual[:2], fn.Name.Name) || !f.constructs(fn, name) || p.builds(fn) {
+				continue
+			}
+			at := c.list.Position(fn.Name.Pos())
+			e := c.list.At(comp.Pos, "%s is built empty, although %s makes one", comp.Name, fn.Name.Name).Warn(annotations.BuiltEmpty).
+				Note(at, "%s (%s) is not called, since a constructor is found by its name", fn.Name.Name, at)
+			if isOwn(fn.Type.Results.List[0].Type, name) {
+				e.Hint("rename it to %s, or write //fit:component constructor=%s", usual[0], fn.Name.Name)
+			} else {
+				e.Hint("move //fit:component to %s", fn.Name.Name)
+			}
+			return
+		}
+	}
+}
+
+// builds reports whether fn is the constructor of a component of p.
+func (p *Package) builds(fn *ast.FuncDecl) bool {
+	return slices.ContainsFunc(p.Collected.Components, func(c *collect.Component) bool {
+		return c.Constructor() != nil && c.Constructor().Pos() == fn.Name.Pos()
+	})
+}
+
+// constructs reports whether fn makes and returns a value of the named type. One
+// that copies its argument, or fetches a value from elsewhere, does not.
+func (f *File) constructs(fn *ast.FuncDecl, name string) bool {
+	if fn.Type.Results.NumFields() == 0 || mentions(fn.Type.Params, map[string]bool{name: true}) {
+		return false
+	}
+	calledNew := strings.HasPrefix(strings.ToLower(fn.Name.Name), "new")
+	result := fn.Type.Results.List[0].Type
+	if isOwn(result, name) {
+		return calledNew || allocates(f.body(fn), name)
+	}
+	if _, pointer := result.(*ast.StarExpr); pointer || !calledNew {
+		return false
+	}
+	for r := range nodes[*ast.ReturnStmt](f.body(fn)) { // it may return the value as an interface
+		if len(r.Results) > 0 && isOwn(literalType(r.Results[0]), name) {
+			return true
+		}
+	}
+	return false
+}
+
+// allocates reports whether body makes a value of the named type.
+func allocates(body *ast.BlockStmt, name string) bool {
+	for n := range ast.Preorder(body) {
+		var made ast.Expr
+		switch n := n.(type) {
+		case *ast.CompositeLit:
+			made = n.Type
+		case *ast.ValueSpec:
+			if _, pointer := n.Type.(*ast.StarExpr); !pointer {
+				made = n.Type
+			}
+		case *ast.CallExpr:
+			if id, ok := n.Fun.(*ast.Ident); ok && (id.Name == "new" || id.Name == "make") && len(n.Args) > 0 {
+				made = n.Args[0]
+			}
+		}
+		if isOwn(made, name) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,107 @@
+package warn
+
+import (
+	"slices"
+
+	"github.com/fitscan/fit/annotations"
+	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/scan/internal/report"
+	"github.com/fitscan/fit/scan/internal/typeset"
+	"github.com/fitscan/fit/scan/model"
+)
+
+// idleDirectives warns of each preferred and each graph interceptor that has no
+// effect in any graph. A package may serve several roots and builds, and an effect
+// in one is enough.
+func (c *checker) idleDirectives() {
+	decides, intercepts := map[model.Position]bool{}, map[model.Position]bool{}
+	for _, g := range slices.Concat(c.Graphs, c.OtherBuilds) {
+		links := slices.Clone(g.Lookups)
+		for _, n := range g.Nodes {
+			links = append(links, n.Links...)
+			for _, i := range n.Interceptors {
+				intercepts[g.Nodes[i].Component.Pos] = true
+			}
+		}
+		for _, l := range links {
+			if l.Reason == model.ByPreference || l.Reason == model.Undecided {
+				for _, i := range l.Targets {
+					decides[g.Nodes[i].Component.Pos] = true
+				}
+			}
+		}
+	}
+	for _, g := range c.Graphs {
+		for i, n := range g.Nodes {
+			if g.Open || !c.own(n.Component) {
+				continue
+			}
+			if n.Flags&wiring.Preferred != 0 && !decides[n.Component.Pos] {
+				c.idlePreferred(g, i)
+			}
+			if n.Component.Intercepts.Key != "" && !intercepts[n.Component.Pos] {
+				c.idleInterceptor(g, n)
+			}
+		}
+	}
+}
+
+// idlePreferred warns of the node with that index, which wins nothing by being
+// preferred, unless a lookup that is out of sight might need it to be.
+func (c *checker) idlePreferred(g Graph, index int) {
+	n := g.Nodes[index]
+	warn := func(why string) report.Entry {
+		return c.list.At(n.Component.Pos, "//fit:preferred has no effect on %s: %s", n.Name, why).Warn(annotations.NoEffect)
+	}
+	collected := false
+	for _, asker := range g.Nodes {
+		for i, l := range asker.Links {
+			collected = collected || l.Reason == model.Collected && slices.Contains(l.Targets, index)
+			if need := asker.Component.Needs[i]; l.Reason == model.ByType && slices.Contains(l.Rivals, index) && contends(n, need) {
+				winner := g.Nodes[l.Targets[0]]
+				warn("a component of exactly the needed type comes first").
+					Note(need.Pos, "%s (%s) gets %s, which is declared as %s", asker.Name, need.Pos, winner.Name, winner.Component.Type.Text).
+					Hint("declare both as %s, or neither; to wrap one in the other, use //fit:decorate", winner.Component.Type.Text)
+				return
+			}
+		}
+	}
+	if collected {
+		warn("it is only taken in collections").Hint("to put it first there, write //fit:order -1")
+	} else if !slices.ContainsFunc(slices.Concat(c.Graphs, c.OtherBuilds), func(g Graph) bool { return c.hasRival(g, n) }) {
+		warn("no other component could stand in its place").Hint("remove it")
+	}
+}
+
+// contends reports whether n's tags let it be a candidate for need.
+func contends(n *model.Node, need model.Need) bool {
+	tags := n.Component.Tags
+	return need.Name == "" && (need.AnyTag || need.Tag.Key == "" && len(tags) == 0 ||
+		slices.ContainsFunc(tags, func(t model.Type) bool { return t.Key == need.Tag.Key }))
+}
+
+// hasRival reports whether another component in g has n's type or one of its methods.
+func (c *checker) hasRival(g Graph, n *model.Node) bool {
+	return slices.ContainsFunc(g.Nodes, func(o *model.Node) bool {
+		if o.Component.Pos == n.Component.Pos {
+			return false
+		}
+		key := o.Component.Type.Key
+		return key == n.Component.Type.Key ||
+			slices.ContainsFunc(g.Types.Methods(key), func(m typeset.Method) bool { return c.hasMethod(n.Component.Type.Key, m.Key) })
+	})
+}
+
+// idleInterceptor warns of n, a graph interceptor that applies to nothing.
+func (c *checker) idleInterceptor(g Graph, n *model.Node) {
+	target := n.Component.Intercepts
+	e := c.list.At(n.Component.Pos, "the interceptor %s has no effect: no component of its container is declared as %s", n.Name, target.Text).
+		Warn(annotations.NoEffect)
+	for _, o := range g.Nodes {
+		if t := o.Component.Type; o != n && t.Key != target.Key && (c.Types.Fits(t.Key, target.Key) || c.Types.Flip(t.Key) == target.Key) {
+			e.Hint("%s (%s) is declared as %s; intercept that type, or have its constructor return %s", o.Name, o.Component.Pos, t.Text, target.Text)
+			return
+		}
+	}
+	e.Hint("add such a component, or remove the interceptor")
+}
