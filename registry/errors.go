@@ -26,6 +26,9 @@ var errMoved = errors.New("the graph changed during the lookup")
 // Cause returns the very error that a constructor or hook gave, without the
 // position and the chain that the container has put around it. Of several it
 // returns the first. Any other error, and nil, it returns unchanged.
+//
+// If the code panicked, the result has a method Stack() []byte, which returns the
+// whole stack of the panic. [errors.As] finds that method too.
 func Cause(err error) error {
 	var phase *fault.Phase
 	if errors.As(err, &phase) {

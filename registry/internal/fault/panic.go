@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path"
 	"runtime"
+	"runtime/debug"
 	"strings"
 )
 
@@ -18,15 +19,38 @@ func Guard(f func() error) (err error) {
 	return f()
 }
 
-// Rescue is deferred to turn a panic into an error that names where it began.
+// Rescue is deferred to turn a panic into an error. Its message names where the
+// panic began, and its method Stack returns the whole stack.
 func Rescue(err *error) {
-	switch v := recover().(type) {
-	case nil:
-	case error:
-		*err = fmt.Errorf("panic%s: %w", panicSite(), v)
-	default:
-		*err = fmt.Errorf("panic%s: %v", panicSite(), v)
+	if v := recover(); v != nil {
+		*err = &panicError{v, panicSite(), debug.Stack()}
 	}
+}
+
+type panicError struct {
+	value any
+	site  string
+	stack []byte
+}
+
+func (e *panicError) Error() string { return fmt.Sprintf("panic%s: %v", e.site, e.value) }
+
+// Stack returns the stack of the goroutine at the panic, as [debug.Stack] has it.
+func (e *panicError) Stack() []byte { return e.stack }
+
+// Unwrap returns the value of the panic, if that is an error.
+func (e *panicError) Unwrap() error {
+	err, _ := e.value.(error)
+	return err
+}
+
+// LogArgs returns the arguments with which to log err: the error, and the stack
+// of the first panic in it.
+func LogArgs(err error) []any {
+	if panicked := (*panicError)(nil); errors.As(err, &panicked) {
+		return []any{"error", err, "stack", string(panicked.stack)}
+	}
+	return []any{"error", err}
 }
 
 func panicSite() string {
