@@ -38,6 +38,14 @@ func ReplaceNamed[T any](name string, fake T) Option {
 	})
 }
 
+// Only starts just T and what it needs, as for a subcommand that runs a part of
+// the program; it can be given several times. The rest of the graph is built only
+// if it is asked for, and its missing externals and configuration are no error
+// until then. Run calls the run methods of what the start has built.
+func Only[T any]() Option {
+	return containerOption(func(o *setup.Container) { o.Roots = append(o.Roots, typekey.Of[T]()) })
+}
+
 // Sequential starts one component at a time, in the same order on every run.
 // By default, components start as soon as their dependencies have.
 func Sequential() Option {

@@ -45,15 +45,8 @@ func Start(t TB, module *registry.Module, opts ...registry.Option) *registry.Con
 	return c
 }
 
-// Only starts just T and what it needs; it can be given several times. The rest
-// of the graph is built only if it is asked for, and its missing externals and
-// configuration are no error until then.
-func Only[T any]() registry.Option {
-	return func(o *setup.Options) {
-		c := o.ForContainer()
-		c.Roots = append(c.Roots, (*T)(nil))
-	}
-}
+// Only is [registry.Only]: it starts just T and what it needs.
+func Only[T any]() registry.Option { return registry.Only[T]() }
 
 // Get is [registry.Get], and fails the test on an error.
 func Get[T any](t TB, c *registry.Container) T {
