@@ -42,7 +42,7 @@ func flatten(text string) string {
 func TestSnippetsComeFromCodeThatIsCompiled(t *testing.T) {
 	var code strings.Builder
 	require.NoError(t, filepath.WalkDir("..", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.Name() == ".git" {
+		if err == nil && entry.IsDir() && entry.Name() == ".git" {
 			return fs.SkipDir
 		}
 		if ext := filepath.Ext(path); err == nil && (ext == ".go" || ext == ".txtar") {
