@@ -2,7 +2,7 @@ package diagram
 
 import (
 	"bytes"
-	_ "embed"
+	"embed"
 	"encoding/json"
 	"html"
 	"strings"
@@ -13,11 +13,19 @@ var (
 	page string
 	//go:embed page/page.css
 	pageStyle string
-	//go:embed page/views.js
-	pageViews string
-	//go:embed page/page.js
-	pageScript string
+	//go:embed page/*.js
+	scripts embed.FS
 )
+
+// pageScript joins the scripts, each after those that it needs when it loads.
+func pageScript() string {
+	script := "\"use strict\";\n"
+	for _, name := range []string{"layout", "data", "camera", "drawing", "lists", "details", "page"} {
+		text, _ := scripts.ReadFile("page/" + name + ".js") // it is embedded
+		script += string(text)
+	}
+	return script
+}
 
 // writeHTML fills in the page. It uses no template package, since those keep
 // the linker from dropping the unused methods of the whole program.
@@ -28,7 +36,7 @@ func writeHTML(b *bytes.Buffer, g Graph) error {
 	}
 	_, err = strings.NewReplacer(
 		"{{title}}", html.EscapeString(printable(g.Title)), "{{style}}", pageStyle,
-		"{{data}}", string(data), "{{script}}", pageViews+pageScript,
+		"{{data}}", string(data), "{{script}}", pageScript(),
 	).WriteString(b, page)
 	return err
 }

@@ -1,12 +1,12 @@
-
-// Search, selection and the details panel.
+// Search, selection, and the choice of view.
 
 const [stage, details, search, count, scope, tabs] =
   ["stage", "details", "search", "count", "scope", "views"].map(id => document.getElementById(id));
-const views = {Packages: packagesView, Graph: graphView, ...(running && {Timeline: timelineView})};
-const few = 60; // more components than this are easier to read as lists
-let view = graph.nodes.length <= few ? "Graph" : "Packages";
+const sheets = {List: listView, ...(running && {Timeline: timelineView})};
+let view = "Graph";
+let drawing; // in the Graph view
 let selected = nodeInAddress() ?? graph.nodes.find(n => n.focused);
+let opened; // the package that was just unfolded, until something is selected
 
 function nodeInAddress() {
   return byID.get(new URLSearchParams(location.hash.slice(1)).get("node"));
@@ -35,38 +35,31 @@ function around(n, steps) {
   return graph.nodes.filter(n => found.has(n));
 }
 
-function render() {
+// shown returns the nodes that the search or the scope leaves.
+function shown() {
   const steps = Number(scope.value);
-  const nodes = search.value.trim() || !selected || !steps ? matches() : around(selected, steps);
-  const total = graph.nodes.length;
+  if (search.value.trim()) return matches();
+  return selected && steps ? around(selected, steps) : graph.nodes;
+}
+
+function render() {
+  const nodes = shown(), total = graph.nodes.length;
   count.textContent = (nodes.length < total ? `${nodes.length} of ` : "") + `${total} component${total === 1 ? "" : "s"}`;
   for (const n of graph.nodes) n.chip = null;
   for (const tab of tabs.children) tab.setAttribute("aria-pressed", tab.textContent === view);
-  stage.replaceChildren(views[view](nodes));
+  drawing = view === "Graph" ? new Drawing(stage, nodes) : undefined;
+  if (!drawing) stage.replaceChildren(sheets[view](nodes));
   highlight();
-  selected?.chip?.scrollIntoView({block: "center", inline: "center"});
+  selected?.chip?.scrollIntoView({block: "center"});
 }
 
 function highlight() {
-  const sheet = stage.firstChild;
-  sheet.querySelectorAll("svg").forEach(svg => svg.remove());
   for (const n of graph.nodes) n.chip?.classList.remove("selected", "need", "user");
-  if (view === "Graph") {
-    const all = arrows(sheet, graph.edges, e => e.critical ? "critical" : "");
-    all.classList.toggle("faint", all.childElementCount > 2 * few);
-    sheet.prepend(all);
-  }
-  if (selected) {
-    selected.chip?.classList.add("selected");
-    selected.needs.forEach(e => e.to.chip?.classList.add("need"));
-    selected.users.forEach(e => e.from.chip?.classList.add("user"));
-    // Over lists, many arrows would hide the names that the colours mark anyway.
-    const edges = [...selected.needs, ...selected.users];
-    if (view === "Graph" || view === "Packages" && edges.length <= 16) {
-      sheet.append(arrows(sheet, edges, e => e.from === selected ? "need" : "user"));
-    }
-  }
-  details.replaceChildren(...(selected ? describe(selected) : overview()));
+  selected?.chip?.classList.add("selected");
+  selected?.needs.forEach(e => e.to.chip?.classList.add("need"));
+  selected?.users.forEach(e => e.from.chip?.classList.add("user"));
+  drawing?.highlight(selected ? [selected] : opened?.members ?? []);
+  details.replaceChildren(...(selected ? describe(selected) : opened ? describePackage(opened) : overview()));
 }
 
 function select(n) {
@@ -75,73 +68,42 @@ function select(n) {
 }
 
 function show(n) {
-  selected = n;
+  [selected, opened] = [n, undefined];
   details.scrollTop = 0;
-  if (search.value || scope.value !== "0") {
+  const hidden = n && drawing?.boxOf.get(n)?.folded;
+  if (n) unfolded.add(n.pkg);
+  if (search.value || scope.value !== "0" || hidden) {
     search.value = "";
     render();
   } else {
     highlight();
-    n?.chip?.scrollIntoView({block: "nearest", inline: "nearest"});
+    n?.chip?.scrollIntoView({block: "nearest"});
   }
+  if (n && scope.value === "0") drawing?.camera.reveal(drawing.boxOf.get(n));
 }
 
-function facts(pairs) {
-  const known = pairs.filter(([, value]) => value);
-  return element("dl", "", ...known.flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]));
-}
-
-// links lists pairs of a node and a remark under a heading.
-function links(heading, className, pairs) {
-  const list = element("ul", "");
-  for (const [n, remark] of pairs) {
-    const button = element("button", "", n.id);
-    button.onclick = () => select(n);
-    list.append(element("li", "", button, element("small", "", remark)));
+function unfold(pkg) {
+  unfolded.add(pkg);
+  if (scope.value === "0") {
+    [selected, opened] = [undefined, pkg];
+    location.hash = "";
   }
-  return pairs.length ? [element("h3", className, heading), list] : [];
+  render();
+  const boxes = drawing?.boxes.filter(box => box.pkg === pkg) ?? [];
+  if (boxes.length) drawing.camera.fit(boxes);
 }
 
-function describe(n) {
-  const remark = e => [e.label, e.reason, e.deferred && "through a Provider"].filter(Boolean).join(" · ");
-  return [
-    element("h2", "", n.name),
-    element("p", "", n.doc ?? ""),
-    facts([
-      ["Type", n.type], ["Package", n.package], ["Declared", n.position], ["Container", n.container],
-      ["Aliases", n.aliases?.join(", ")], ["Traits", n.traits?.join(", ")], ["State", n.state],
-      ["Began", n.tookNs && `+${duration(n.beganNs)}`],
-      ["Took", n.tookNs && duration(n.tookNs) + (n.critical ? ", on the critical path" : "")],
-    ]),
-    ...links(`Needs (${n.needs.length})`, "need", n.needs.map(e => [e.to, remark(e)])),
-    ...links(`Needed by (${n.users.length})`, "user", n.users.map(e => [e.from, remark(e)])),
-  ];
+function fold(pkg) {
+  unfolded.delete(pkg);
+  opened = undefined;
+  render();
 }
 
-function overview() {
-  const critical = graph.nodes.filter(n => n.critical);
-  const mostNeeded = graph.nodes.filter(n => n.users.length > 1).sort((a, b) => b.users.length - a.users.length).slice(0, 10);
-  return [
-    element("h2", "", "Overview"),
-    element("p", "", "Select a component to see what it needs (blue) and what needs it (green). " +
-      "An arrow points at a dependency, and is dashed if that is held through a Provider. Escape comes back here."),
-    facts([
-      ["Packages", new Set(graph.nodes.map(n => n.package)).size], ["Dependencies", graph.edges.length],
-      ...graph.containers.map(c => [containerName(c), c.state]),
-    ]),
-    ...links("Critical path", "critical", critical.map(n => [n, n.tookNs ? duration(n.tookNs) : ""])),
-    ...links("Most needed", "", mostNeeded.map(n => [n, `by ${n.users.length}`])),
-  ];
-}
-
-for (const name of Object.keys(views)) {
-  const tab = element("button", "", name);
-  tab.onclick = () => {
+for (const name of ["Graph", ...Object.keys(sheets)]) {
+  tabs.append(button(name, () => {
     view = name;
-    if (name === "Graph" && selected && scope.value === "0" && graph.nodes.length > few) scope.value = "1";
     render();
-  };
-  tabs.append(tab);
+  }));
 }
 search.oninput = scope.onchange = render;
 search.onkeydown = event => {
@@ -150,14 +112,25 @@ search.onkeydown = event => {
   const best = found.find(n => `.${n.name}`.toLowerCase().endsWith(`.${text}`)) ?? found[0];
   if (best) select(best);
 };
+const cameraKeys = {
+  "+": d => d.camera.zoom(1.4), "=": d => d.camera.zoom(1.4), "-": d => d.camera.zoom(1 / 1.4), "0": d => d.fit(),
+  ArrowLeft: d => d.camera.pan(80, 0), ArrowRight: d => d.camera.pan(-80, 0),
+  ArrowUp: d => d.camera.pan(0, 80), ArrowDown: d => d.camera.pan(0, -80),
+};
 document.onkeydown = event => {
   if (event.key === "Escape") {
     select(undefined);
-  } else if (event.key === "/" && event.target !== search) {
+  } else if (event.target === search || event.target === scope || event.ctrlKey || event.metaKey || event.altKey) {
+    return;
+  } else if (event.key === "/") {
     event.preventDefault();
     search.focus();
+  } else if (drawing) {
+    cameraKeys[event.key]?.(drawing);
   }
 };
 window.onhashchange = () => nodeInAddress() === selected || show(nodeInAddress());
-window.onresize = highlight;
+window.onresize = () => drawing?.fit();
+if (selected) unfolded.add(selected.pkg);
 render();
+if (location.hash && selected) drawing.camera.reveal(drawing.boxOf.get(selected));

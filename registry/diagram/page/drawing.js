@@ -1,0 +1,118 @@
+// The Graph view: boxes and arrows, with whole packages folded into one box.
+
+const few = 60; // with more components than this, packages start folded
+const unfolded = new Set(); // of packages
+let everyArrow = false; // whether a dense drawing keeps the arrows that others imply
+
+function shape(tag, attributes, ...children) {
+  const e = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) e.setAttribute(name, value);
+  e.append(...children);
+  return e;
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+function textWidth(text, font) {
+  ruler.font = `${font} system-ui, sans-serif`;
+  return ruler.measureText(text).width;
+}
+
+// shorten keeps the end of a long text, where names and paths differ.
+const shorten = text => text.length > 34 ? "…" + text.slice(-33) : text;
+
+function newBox(title, remark, more) {
+  [title, remark] = [shorten(title), shorten(remark)];
+  return {title, remark, width: Math.ceil(Math.max(textWidth(title, "600 14px"), textWidth(remark, "11px"))) + 24, height: 42, ...more};
+}
+
+// boxesOf returns a box for each node, or for its package if that is folded.
+function boxesOf(nodes) {
+  return [...groupBy(nodes, n => n.pkg)].flatMap(([pkg, members]) => {
+    if (nodes.length > few && members.length > 1 && !unfolded.has(pkg)) {
+      return [newBox(pkg.label, `+ ${members.length} components`, {pkg, members, folded: true})];
+    }
+    return members.map(n => newBox(shortName(n), [pkg.label, remarkOn(n)].filter(Boolean).join(" · "), {pkg, members: [n]}));
+  });
+}
+
+// arrowsOf returns one arrow for all the edges from one box to another.
+function arrowsOf(boxes, boxOf) {
+  return boxes.flatMap(from => {
+    const edges = from.members.flatMap(n => n.needs).filter(e => boxOf.has(e.to) && boxOf.get(e.to) !== from);
+    return [...groupBy(edges, e => boxOf.get(e.to))].map(([to, edges]) => ({from, to, edges}));
+  });
+}
+
+// A Drawing is the Graph view of some nodes, within parent.
+class Drawing {
+  constructor(parent, nodes) {
+    this.boxes = boxesOf(nodes);
+    this.boxOf = new Map(this.boxes.flatMap(box => box.members.map(n => [n, box])));
+    const arrows = arrowsOf(this.boxes, this.boxOf), scene = shape("g", {});
+    this.frame = shape("svg", {class: "drawing"}, scene);
+    parent.replaceChildren(this.frame);
+    this.camera = new Camera(this.frame, scene);
+    const dense = arrows.length > Math.max(few, 2 * this.boxes.length);
+    this.whole = {x: 0, y: 0, ...layOut(this.boxes, arrows, this.camera.window, dense && !everyArrow)};
+    this.arrows = arrows.filter(a => a.points);
+    this.paths = shape("g", {});
+    scene.append(this.paths);
+    for (const a of this.arrows) this.paths.append(a.element = shape("path", {d: pathOf(a)}));
+    for (const box of this.boxes) scene.append(box.element = drawBox(box));
+    parent.append(this.controls(dense, arrows.length - this.arrows.length));
+    this.fit();
+  }
+
+  fit() {
+    if (this.boxes.length) this.camera.fit([this.whole]);
+  }
+
+  controls(dense, hidden) {
+    const bar = element("div", "controls",
+      button("+", () => this.camera.zoom(1.4), "Zoom in ( + )"), button("−", () => this.camera.zoom(1 / 1.4), "Zoom out ( - )"),
+      button("Fit", () => this.fit(), "Fit to the window ( 0 )"));
+    const redraw = change => () => {
+      change();
+      render();
+    };
+    if (this.boxes.some(box => box.folded)) bar.append(button("Unfold all", redraw(() => graph.nodes.forEach(n => unfolded.add(n.pkg)))));
+    if (this.boxOf.size > few && unfolded.size) bar.append(button("Fold all", redraw(() => unfolded.clear())));
+    if (dense && (hidden || everyArrow)) {
+      bar.append(button(everyArrow ? "Hide implied arrows" : `Show ${hidden} implied arrows`, redraw(() => everyArrow = !everyArrow),
+        "An arrow from A to C is implied by those from A to B and from B to C"));
+    }
+    return bar;
+  }
+
+  // highlight marks the boxes of some nodes, what they need and what needs them.
+  highlight(nodes) {
+    const chosen = new Set(nodes.map(n => this.boxOf.get(n)).filter(Boolean));
+    const needs = new Set(nodes.flatMap(n => n.needs).map(e => this.boxOf.get(e.to)));
+    const users = new Set(nodes.flatMap(n => n.users).map(e => this.boxOf.get(e.from)));
+    this.frame.classList.toggle("focus", chosen.size > 0);
+    for (const box of this.boxes) {
+      box.element.dataset.role = chosen.has(box) ? "selected" : needs.has(box) ? "need" : users.has(box) ? "user" : "";
+    }
+    for (const a of this.arrows) {
+      const role = chosen.has(a.from) ? "need" : chosen.has(a.to) ? "user" : "";
+      a.element.dataset.role = role;
+      a.element.classList.toggle("critical", a.edges.some(e => e.critical));
+      a.element.classList.toggle("deferred", a.edges.every(e => e.deferred));
+      if (role) this.paths.append(a.element); // above the arrows that share its lane
+    }
+  }
+}
+
+function drawBox(box) {
+  const {x, y, width, height, folded, members: [n]} = box;
+  const classes = ["box", folded && "folded", box.members.some(n => n.critical) && "critical", !folded && isIdle(n) && "idle"];
+  const e = shape("g", {class: classes.filter(Boolean).join(" "), transform: `translate(${x} ${y})`, tabindex: 0, role: "button"},
+    shape("title", {}, folded ? `${box.pkg.path}\nSelect to unfold` : `${n.name}\n${n.type ?? ""}`),
+    shape("rect", {width, height, rx: 6}), shape("rect", {class: "stripe", x: 4, y: 6, width: 3, height: height - 12}),
+    shape("text", {x: 13, y: 18}, box.title), shape("text", {class: "remark", x: 13, y: 34}, box.remark));
+  e.style.setProperty("--hue", box.pkg.hue);
+  e.onclick = () => folded ? unfold(box.pkg) : select(n);
+  e.onkeydown = event => event.key === "Enter" && e.onclick();
+  return e;
+}
