@@ -1,6 +1,8 @@
 package templates
 
 import (
+	"strconv"
+
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -11,6 +13,7 @@ type closure struct {
 	Gen, Call string
 	// Instance is the type of the component, if the statement acts on its value.
 	Instance string
+	Guards   *guards
 	Vars     []local
 
 	Invoke  *invocation
@@ -77,8 +80,10 @@ func (s *scope) closureOn(c *model.Component, vars ...local) *closure {
 	return out
 }
 
+// needLocal names the variable by its place, so that renaming a parameter changes
+// no generated file.
 func (s *scope) needLocal(c *model.Component, i int) local {
-	return local{Name: c.Needs[i].Label, Type: s.code(c.Needs[i].Type.Code), Index: i}
+	return local{Name: "arg" + strconv.Itoa(i), Type: s.code(c.Needs[i].Type.Code), Index: i}
 }
 
 // constructor returns the closure that makes c, or nil if the program supplies it.
@@ -106,9 +111,7 @@ func (s *scope) constructor(c *model.Component) *closure {
 func (s *scope) literal(c *model.Component, typ string, keys []string) *closure {
 	vars := make([]local, len(keys))
 	for i := range keys {
-		if vars[i] = s.needLocal(c, i); c.Kind == model.Contract {
-			vars[i].Name = holderName(c, i)
-		}
+		vars[i] = s.needLocal(c, i)
 	}
 	out := s.closure(vars, typ)
 	out.Literal = &literal{Type: typ, Pointer: !c.ByValue}
@@ -150,7 +153,7 @@ func (s *scope) parameters(c *model.Component, f *model.Func) []local {
 			vars = append(vars, s.needLocal(c, p.Index))
 		case model.FromSetting:
 			setting := &c.Settings[p.Index]
-			vars = append(vars, local{Name: setting.Name, Type: s.code(setting.Type.Code), Index: p.Index, Setting: true})
+			vars = append(vars, local{Name: "value" + strconv.Itoa(p.Index), Type: s.code(setting.Type.Code), Index: p.Index, Setting: true})
 		}
 	}
 	return vars

@@ -1,6 +1,7 @@
 package templates
 
 import (
+	"path"
 	"slices"
 	"strings"
 
@@ -9,13 +10,14 @@ import (
 
 // An entry is one gen.Component, as entry.tmpl takes it.
 type entry struct {
-	Gen, Name, Pos, Methods string
-	Type                    *key
-	Flags                   *flags
-	Needs                   []need
-	New                     *closure
-	More                    *more
-	Guards                  *guards
+	Gen, Name, Pos string
+	// Constructor is a function, or else a method of the type Receiver.
+	Constructor, Receiver string
+	Type                  *key
+	Flags                 *flags
+	Needs                 []need
+	New                   *closure
+	More                  *more
 	// Service is set for a proxy, and takes the place of all else.
 	Service *service
 	// Instance is the function that gives an instance of a generic component.
@@ -26,9 +28,9 @@ type entry struct {
 }
 
 type need struct {
-	Name, Method string
-	Type, Tag    *key
-	Flags        *flags
+	Name      string
+	Type, Tag *key
+	Flags     *flags
 }
 
 type more struct {
@@ -91,17 +93,24 @@ func (s *scope) entry(c *model.Component) *entry {
 			e.Params = append(e.Params, local{Name: p.Name, Type: s.code(p.Constraint)})
 		}
 	}
-	e.Type, e.Pos, e.Flags, e.Methods = s.typeKey(c.Type), c.Origin, s.flags(flags...), strings.Join(c.Methods, " ")
+	e.Type, e.Pos, e.Flags = s.typeKey(c.Type), c.Origin, s.flags(flags...)
+	if c.OriginByFunc {
+		e.Pos, _ = path.Split(c.Origin)
+		e.Constructor, e.Receiver = s.code(c.Func.Name), s.code(c.Func.Receiver)
+	}
 	if e.Type == nil { // a variable of a type that has no name here
 		e.Type = &key{Gen: e.Gen, Variable: s.code(c.Value)}
 	}
 	for _, n := range c.Needs {
 		e.Needs = append(e.Needs, need{
-			Type: s.typeKey(n.Type), Name: n.Name, Tag: s.typeKey(n.Tag), Method: n.Method,
+			Type: s.typeKey(n.Type), Name: n.Name, Tag: s.typeKey(n.Tag),
 			Flags: s.flags(when(n.Optional, "Optional"), when(n.AnyTag, "AnyTag"), when(n.Field, "Field"), when(n.Setter, "Setter")),
 		})
 	}
-	e.New, e.More, e.Guards = s.constructor(c), s.more(c), s.guards(c)
+	if e.New = s.constructor(c); e.New != nil {
+		e.New.Guards = s.guards(c)
+	}
+	e.More = s.more(c)
 	return e
 }
 

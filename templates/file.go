@@ -2,6 +2,7 @@ package templates
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/scan/model"
 )
@@ -12,11 +13,13 @@ type fileView struct {
 	ImportGroups [][]model.Import
 	// Gen, Registry and Boot are the names of imports.
 	Gen, Registry, Boot string
+	// List and BindingList name the variables that hold the entries and the bindings.
+	// They are not exported, which keeps them out of the package's documentation.
+	List, BindingList string
 
 	Entries   []*entry
 	Generics  []*entry
 	Contracts []*contract
-	Guards    []*guards
 
 	Modules, Tables, LinkTo []string
 	Defaults                *flags
@@ -32,9 +35,16 @@ func viewOf(f *model.File) *fileView {
 		if m.Application {
 			v.Registry, v.Boot = s.use(registryPath, "registry"), s.use(bootPath, "boot")
 		}
+		if m.Bindings != nil {
+			v.BindingList = s.declare("fitBindings")
+		}
+		for _, code := range slices.Concat(m.Modules, m.Tables) {
+			s.importByPath(code, m.Path)
+		}
 		v.Modules, v.Tables, v.Defaults = s.codes(m.Modules), s.codes(m.Tables), s.flags(model.FlagNames(m.Defaults)...)
 	}
 	if f.Table != nil {
+		v.List = s.declare("fit" + strings.TrimPrefix(f.Table.Name, "Fit"))
 		for _, c := range f.Table.Components {
 			v.add(s, c)
 		}
@@ -63,9 +73,6 @@ func (v *fileView) add(s *scope, c *model.Component) {
 		return
 	}
 	v.Entries = append(v.Entries, e)
-	if e.Guards != nil {
-		v.Guards = append(v.Guards, e.Guards)
-	}
 	if c.Kind == model.Contract {
 		v.Contracts = append(v.Contracts, s.contract(c))
 	}

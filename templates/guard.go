@@ -8,6 +8,8 @@ import (
 
 // guards are declarations that stop compiling when the source changes in a way
 // that the closures alone would let through.
+// They stand in the component's own constructor closure, so that adding a
+// component changes a generated file in one place only.
 type guards struct {
 	Free []guard
 	// Bound holds those that need a value of some type, called Receiver.

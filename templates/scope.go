@@ -89,6 +89,35 @@ func (s *scope) use(path, pkg string) string {
 	return s.imports[path]
 }
 
+// importByPath imports the packages of code under names that follow from their
+// paths as seen from root, such as internal_orders. Numbering equal names instead
+// would let two branches that each add a package choose the same name.
+func (s *scope) importByPath(code model.Code, root string) {
+	code.Expand(func(path, pkg string) string {
+		if path == s.file.PackagePath || s.imports[path] != "" {
+			return ""
+		}
+		rest, name := strings.Split(path, "/"), pkg
+		for folder := range strings.SplitSeq(root, "/") {
+			if len(rest) == 0 || rest[0] != folder {
+				break
+			}
+			rest = rest[1:]
+		}
+		if spelled := strings.Join(identifiers(strings.Join(rest, " ")), "_"); len(rest) > 1 && token.IsIdentifier(spelled) {
+			name = spelled
+		}
+		s.imports[path] = s.claim(name)
+		s.renamed[path] = s.imports[path] != pkg
+		return ""
+	})
+}
+
+// identifiers splits text into its runs of letters, digits and underscores.
+func identifiers(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
 func (s *scope) gen() string { return s.use(genPath, "gen") }
 
 func (s *scope) code(c model.Code) string {
@@ -153,7 +182,7 @@ func (s *scope) nameLocals(vars []local, code ...string) {
 		code = append(code, v.Type)
 	}
 	for _, text := range code {
-		for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+		for _, word := range identifiers(text) {
 			used[word] = true
 		}
 	}

@@ -26,10 +26,10 @@ func drawType(t *rapid.T) model.Type {
 
 func drawComponent(t *rapid.T) *model.Component {
 	c := &model.Component{
-		Name: rapid.String().Draw(t, "name"), Package: "example.com/p", Type: drawType(t), Origin: "p/p.go:1:1",
+		Name: rapid.String().Draw(t, "name"), Package: "example.com/p", Type: drawType(t), Origin: "p/p.go",
 		Kind:  rapid.SampledFrom([]model.Kind{model.Constructed, model.Zero, model.Variable, model.External}).Draw(t, "kind"),
 		Flags: model.Flags(rapid.Uint32Range(0, 255).Draw(t, "flags")), Value: model.Code(identifier.Draw(t, "value")),
-		Annotations: rapid.SliceOfN(rapid.String(), 0, 2).Draw(t, "annotations"), Methods: rapid.SliceOfN(identifier, 0, 2).Draw(t, "methods"),
+		Annotations: rapid.SliceOfN(rapid.String(), 0, 2).Draw(t, "annotations"),
 	}
 	need := func() int {
 		c.Needs = append(c.Needs, model.Need{

@@ -8,20 +8,28 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/hello", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/hello", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "main.English", Type: (**English)(nil), Pos: "example/hello/main.go:14:6", Methods: "Greet",
+		Name: "main.English", Type: (**English)(nil), Pos: "example/hello/main.go",
 		New: func(c *gen.Call) { c.Value = &English{} },
 	},
 	{
-		Name: "main.App", Type: (**App)(nil), Pos: "example/hello/main.go:19:6", Flags: gen.Eager | gen.Singleton, Methods: "run stop",
+		Name: "main.App", Type: (**App)(nil), Pos: "example/hello/", Constructor: NewApp, Flags: gen.Eager | gen.Singleton,
 		Needs: []gen.Need{
-			{Type: (*Greeter)(nil), Method: "Greet"},
+			{Type: (*Greeter)(nil)},
 		},
 		New: func(c *gen.Call) {
-			greeter, _ := c.Args[0].(Greeter)
-			name, _ := c.Values[0].(string)
-			c.Value = NewApp(greeter, name)
+			var _ func(Greeter, string) *App = NewApp
+			_ = func(v *App) {
+				var _ func() = v.stop
+				var _ func() = v.run
+			}
+			arg0, _ := c.Args[0].(Greeter)
+			value0, _ := c.Values[0].(string)
+			c.Value = NewApp(arg0, value0)
 		},
 		More: &gen.More{
 			Settings: []gen.Setting{
@@ -37,18 +45,9 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
+}
 
 // The registry cannot import this package, which therefore adds itself.
 func init() {
 	fitgen.Module.Link(&FitComponents)
-}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func(Greeter, string) *App = NewApp
-
-func _(v *App) {
-	var _ func() = v.stop
-	var _ func() = v.run
 }

@@ -13,24 +13,38 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/plugins", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/plugins", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "main.newHost", Type: (**plugin.Host)(nil), Pos: "kernel.go:18:6", Methods: "Exec Load Observe Plugins Unload Watch begin exec logger router tell",
+		Name: "main.newHost", Type: (**plugin.Host)(nil), Constructor: newHost,
 		Needs: []gen.Need{
 			{Type: (**registry.Container)(nil)},
 		},
 		New: func(c *gen.Call) {
-			c2, _ := c.Args[0].(*registry.Container)
-			c.Value = newHost(c2)
+			var _ func(*registry.Container) *plugin.Host = newHost
+			arg0, _ := c.Args[0].(*registry.Container)
+			c.Value = newHost(arg0)
 		},
 	},
 	{
-		Name: "plugins", Type: (**kernel)(nil), Pos: "kernel.go:29:6", Flags: gen.Eager | gen.Singleton | gen.Named, Methods: "run welcomeAll",
+		Name: "plugins", Type: (**kernel)(nil), Pos: "kernel.go", Flags: gen.Eager | gen.Singleton | gen.Named,
 		Needs: []gen.Need{
 			{Type: (**plugin.Host)(nil), Flags: gen.Field},
 			{Type: (**lobby.Lobby)(nil), Flags: gen.Field},
 		},
-		New: func(c *gen.Call) { c.Value = &kernel{} },
+		New: func(c *gen.Call) {
+			_ = func(v *kernel) {
+				var _ **plugin.Host = &v.host
+				var _ **lobby.Lobby = &v.lobby
+				var _ *bool = &v.builtin
+				var _ *[]string = &v.exec
+				var _ *string = &v.watch
+				var _ func(context.Context) error = v.run
+			}
+			c.Value = &kernel{}
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"component name=plugins"},
 			Members: []gen.Member{
@@ -59,22 +73,9 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
+}
 
 // The registry cannot import this package, which therefore adds itself.
 func init() {
 	fitgen.Module.Link(&FitComponents)
-}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func(*registry.Container) *plugin.Host = newHost
-
-func _(v *kernel) {
-	var _ **plugin.Host = &v.host
-	var _ **lobby.Lobby = &v.lobby
-	var _ *bool = &v.builtin
-	var _ *[]string = &v.exec
-	var _ *string = &v.watch
-	var _ func(context.Context) error = v.run
 }

@@ -14,7 +14,11 @@ import (
 
 // Format is the newest version of the format. Generated files spell theirs as a
 // literal, and the container refuses one that it does not know.
-const Format = 1
+//
+// Format 2 holds nothing that changes without the wiring. In place of line
+// numbers it has [Component.Constructor], and in place of lists of methods,
+// [Module.Bindings]. Files of both formats may be in one program.
+const Format = 2
 
 // Names is a list of strings that a package can spell even if it shadows string.
 type Names = []string
@@ -40,8 +44,19 @@ type Module struct {
 	// Defaults is the root's defaults directive. It applies to Packages and
 	// the linked packages, and to Modules that have none.
 	Defaults Flags
+	// Bindings speeds up the search for implementers among all the components
+	// that the module reaches, but for those that Package.Add brings. It is used
+	// only if the module is a container's own, and is nil for a small one.
+	Bindings []Binding
 
 	links []*Package
+}
+
+// A Binding says that a component implements an interface that is asked for. An
+// interface that has a binding has one for each of its implementers.
+type Binding struct {
+	// Interface is "import/path.Name", and Component is a Component.Name.
+	Interface, Component string
 }
 
 // Link adds a package that is listed in m.Linked. It is called from init.
@@ -56,14 +71,19 @@ type Package struct {
 	// Path is the import path.
 	Path       string
 	Components []Component
+
+	added int
 }
+
+// Added returns how many of the last Components come from calls of Add.
+func (p *Package) Added() int { return p.added }
 
 // Add extends p from the init function of a file with a build constraint.
 func (p *Package) Add(more *Package) {
 	if more.Format != p.Format {
 		p.Format = 0 // refused as stale
 	}
-	p.Components = append(p.Components, more.Components...)
+	p.Components, p.added = append(p.Components, more.Components...), p.added+len(more.Components)
 }
 
 // Flags are the yes-or-no facts about a component; package wiring explains each.
@@ -94,6 +114,9 @@ const (
 	Decorator = wiring.Decorator
 	Around    = wiring.Around
 	Invoked   = wiring.Invoked
+
+	NewTakesContext  = wiring.NewTakesContext
+	HooksTakeContext = wiring.HooksTakeContext
 )
 
 // A Need is one dependency of a component.
@@ -134,11 +157,15 @@ type Component struct {
 	// Name is explicit (with Named), or else "package.Identifier".
 	Name string
 	Type any
-	// Pos is "folder/file.go:line:column", relative to the Go module.
-	Pos   string
-	Flags Flags
-	// Methods lists the whole method set of Type, separated by spaces. It only
-	// speeds up the search for implementers: if it does not match the type's
+	// Pos is relative to the Go module. It is "folder/" if there is a Constructor,
+	// and otherwise "folder/file.go", to which format 1 adds ":line:column".
+	Pos string
+	// Constructor is the function that New calls. Only its address is used, which
+	// gives the file and the line.
+	Constructor any
+	Flags       Flags
+	// Methods, in format 1, lists the whole method set of Type, separated by spaces.
+	// It only speeds up the search for implementers: if it does not match the type's
 	// number of exported methods, the component is tried for every interface.
 	Methods string
 	// Needs lists the receiver of a method, the constructor's parameters other

@@ -14,8 +14,10 @@ func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Prob
 		n := *s.place(need.Type)
 		if n != nil && n.sameType != nil {
 			n = nil
-		} else if n == nil && need.Method != "" {
-			n = s.soleImplementer(need)
+		} else if n == nil {
+			if known := s.Types.Known(s, need.Type, need.Method); len(known) == 1 && certain(known[0]) {
+				n = known[0]
+			}
 		}
 		if n != nil && n != asker && n.Traits == nil && n.ties == nil && n.Flags&(Default|Derived) == 0 {
 			return Link[T, D]{Node: n}, nil
@@ -24,15 +26,6 @@ func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Prob
 	r := request[T, D]{space: s, need: need, asker: asker}
 	link, problem := r.match(need.Type)
 	return r.deliver(link, need.Type), problem
-}
-
-func (s *Space[T, D]) soleImplementer(need *Need[T]) *Node[T, D] {
-	if shape, _ := s.Types.Shape(need.Type); shape == Interface {
-		if found := s.Types.Implementers(s, need.Type, need.Method); len(found) == 1 && certain(found[0]) {
-			return found[0]
-		}
-	}
-	return nil
 }
 
 // Collect links a slice of need.Type, whose own type is slice, for a lookup
@@ -108,7 +101,7 @@ func (r *request[T, D]) nearest(found []*Node[T, D], t T, isInterface bool, deri
 		}
 		if isInterface && !slices.ContainsFunc(found, func(n *Node[T, D]) bool { return n.Flags&(Default|Conditional) == 0 }) {
 			hasDefault := slices.ContainsFunc(found, certain)
-			for _, n := range v.space.Types.Implementers(v.space, t, r.need.Method) {
+			for _, n := range r.implementers(v, t) {
 				if n.declaredType() != t && n.Flags&Derived == derived && r.accepts(v, n) && (!hasDefault || n.Flags&Default == 0) {
 					found = append(found, n)
 				}
@@ -119,6 +112,16 @@ func (r *request[T, D]) nearest(found []*Node[T, D], t T, isInterface bool, deri
 		}
 	}
 	return found
+}
+
+// implementers returns those of t in v that bear on the choice of one. The known
+// ones are enough if the request can take an ordinary one among them.
+func (r *request[T, D]) implementers(v view[T, D], t T) []*Node[T, D] {
+	known := v.space.Types.Known(v.space, t, r.need.Method)
+	if slices.ContainsFunc(known, func(n *Node[T, D]) bool { return n.Flags&(Default|Derived) == 0 && r.accepts(v, n) }) {
+		return known
+	}
+	return v.space.Types.Implementers(v.space, t, r.need.Method)
 }
 
 func (r *request[T, D]) accepts(v view[T, D], n *Node[T, D]) bool {

@@ -9,7 +9,11 @@
 // caller wants to keep with a node.
 package wiring
 
-import "github.com/fitscan/fit/stereotype"
+import (
+	"fmt"
+
+	"github.com/fitscan/fit/stereotype"
+)
 
 // Flags are the yes-or-no facts about a component.
 type Flags uint32
@@ -56,6 +60,10 @@ const (
 	Around
 	// Invoked is a function that is called once at the start, and is no component.
 	Invoked
+	// NewTakesContext has a constructor with a context parameter.
+	NewTakesContext
+	// HooksTakeContext has initialize or destroy hooks, and each takes a context.
+	HooksTakeContext
 
 	lifetimes = Singleton | Prototype | Aggregate | Scoped
 	timings   = Lazy | Eager
@@ -113,7 +121,7 @@ type Need[T comparable] struct {
 	Name string
 	Tag  T
 	// Method is the name of any one method of the interface that Type is or
-	// wraps. It only narrows the search for implementers, and may be empty.
+	// wraps. Tables of format 1 have it, to narrow the search for implementers.
 	Method string
 	Flags  NeedFlags
 }
@@ -138,12 +146,13 @@ type Node[T comparable, D any] struct {
 	Name string
 	// Package is the import path that tells equal default names apart.
 	Package string
-	Pos     string
-	Type    T
-	Traits  *Traits[T] // may be nil
-	Needs   []Need[T]
-	Data    D
-	Flags   Flags
+	// Pos spells the position, which can take time. It may be nil.
+	Pos    fmt.Stringer
+	Type   T
+	Traits *Traits[T] // may be nil
+	Needs  []Need[T]
+	Data   D
+	Flags  Flags
 
 	// ID is the node's index in [Graph.Nodes].
 	ID    int32
@@ -221,6 +230,10 @@ type Types[T comparable, D any] interface {
 	// Implementers lists the nodes of s whose type implements iface, in the
 	// order of s.Nodes. method is [Need.Method]. The result is not modified.
 	Implementers(s *Space[T, D], iface T, method string) []*Node[T, D]
+	// Known is a cheap Implementers, and may return nil. Otherwise it leaves out
+	// only nodes that cannot win over an ordinary one among the rest: at most they
+	// would make the choice ambiguous. t may be any type.
+	Known(s *Space[T, D], t T, method string) []*Node[T, D]
 	// Fits reports whether have is want, or implements it.
 	Fits(have, want T) bool
 	// Flip returns *t, or what t points to if it is a pointer.

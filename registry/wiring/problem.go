@@ -51,11 +51,19 @@ type Note[T comparable, D any] struct {
 // String returns the node's name and, if it has one, its position.
 func (n *Node[T, D]) String() string { return n.Name + n.at() }
 
-func (n *Node[T, D]) at() string {
-	if n.Pos == "" {
+// Position says where n is declared, and is empty if that is not known.
+func (n *Node[T, D]) Position() string {
+	if n.Pos == nil {
 		return ""
 	}
-	return " (" + n.Pos + ")"
+	return n.Pos.String()
+}
+
+func (n *Node[T, D]) at() string {
+	if pos := n.Position(); pos != "" {
+		return " (" + pos + ")"
+	}
+	return ""
 }
 
 // Message states the problem in one line, without a position.
@@ -156,8 +164,8 @@ func (k EdgeKind) how() string {
 // caller's own hints last.
 func (p *Problem[T, D]) Text(moreHints ...string) string {
 	var b strings.Builder
-	if p.Node != nil && p.Node.Pos != "" {
-		b.WriteString(p.Node.Pos + ": ")
+	if p.Node != nil && p.Node.Position() != "" {
+		b.WriteString(p.Node.Position() + ": ")
 	}
 	b.WriteString(p.Message())
 	for _, note := range p.Notes() {

@@ -32,8 +32,11 @@ type Component struct {
 	Kind    Kind
 	Type    Type
 	Pos     Position
-	// Origin is Pos, relative to the Go module.
+	// Origin is the file of Pos, relative to the Go module.
 	Origin string
+	// OriginByFunc says that Func is declared in the folder of Origin, and that its
+	// address can tell the container the file and the line.
+	OriginByFunc bool
 	// Doc is the first paragraph of the declaration's comment.
 	Doc   string
 	Flags Flags
@@ -97,7 +100,9 @@ type Func struct {
 	// as "Base.open". The receiver of a constructor is the first of the Needs.
 	Name   Code
 	Method bool
-	Params []Param
+	// Receiver is the type that a constructor which is a method is declared on.
+	Receiver Code
+	Params   []Param
 	// Results has a role for each result.
 	Results []Result
 	// Signature is the function's type without a receiver.
@@ -142,8 +147,7 @@ type Need struct {
 	Type Type
 	Name string
 	Tag  Type
-	// Method is the longest method name of the interface that Type is or wraps.
-	Method                          string
+	// The flags are those of package wiring.
 	Optional, AnyTag, Field, Setter bool
 }
 

@@ -85,7 +85,18 @@ type Module struct {
 	Modules, Tables []Code
 	Linked          []string
 	Defaults        Flags
+	// Bindings is nil for a small root.
+	Bindings []Bindings
 }
+
+// Bindings lists the interfaces that the components of a package implement.
+type Bindings struct {
+	Package string
+	List    []Binding
+}
+
+// A Binding says that a component implements an interface that is asked for.
+type Binding struct{ Interface, Component string }
 
 // A Forward is a variable of a bridge that leads to one in an internal package.
 type Forward struct {

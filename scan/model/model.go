@@ -133,6 +133,7 @@ func FlagNames(f Flags) []string {
 		{wiring.Export, "Export"}, {wiring.Private, "Private"}, {wiring.Registrar, "Registrar"}, {wiring.Inactive, "Inactive"},
 		{wiring.External, "External"}, {wiring.Derived, "Derived"}, {wiring.Named, "Named"}, {wiring.Conditional, "Conditional"},
 		{wiring.Ready, "Ready"}, {wiring.Blocks, "Blocks"}, {wiring.Bound, "Bound"}, {wiring.NoClose, "NoClose"}, {wiring.Proxy, "Proxy"},
+		{wiring.NewTakesContext, "NewTakesContext"}, {wiring.HooksTakeContext, "HooksTakeContext"},
 		{wiring.Decorator, "Decorator"}, {wiring.Around, "Around"}, {wiring.Invoked, "Invoked"},
 	} {
 		if f&flag.bit != 0 {

@@ -12,7 +12,7 @@ import (
 
 // Module holds the components of github.com/fitscan/fit/example/hello.
 var Module = &gen.Module{
-	Format: 1,
+	Format: 2,
 	Path:   "github.com/fitscan/fit/example/hello",
 	Linked: gen.Names{"github.com/fitscan/fit/example/hello"},
 }

@@ -11,9 +11,12 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/plugins/api", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/plugins/api", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	stub.Proxy(stub.Service[Greeter]{
-		Path: "github.com/fitscan/fit/example/plugins/api", Name: "api.Greeter", Pos: "api/api.go:16:6",
+		Path: "github.com/fitscan/fit/example/plugins/api", Name: "api.Greeter", Pos: "api/api.go",
 		Proxy:  func(route *stub.Route[Greeter]) Greeter { return &fitGreeterProxy{route} },
 		Remote: func(client *stub.Client) Greeter { return fitGreeterRemote{client} },
 		Methods: []stub.Method[Greeter]{
@@ -33,7 +36,7 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	}),
 	stub.Proxy(stub.Service[Clock]{
-		Path: "github.com/fitscan/fit/example/plugins/api", Name: "api.Clock", Pos: "api/api.go:23:6",
+		Path: "github.com/fitscan/fit/example/plugins/api", Name: "api.Clock", Pos: "api/api.go",
 		Proxy:  func(route *stub.Route[Clock]) Clock { return &fitClockProxy{route} },
 		Remote: func(client *stub.Client) Clock { return fitClockRemote{client} },
 		Methods: []stub.Method[Clock]{
@@ -51,7 +54,7 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			}
 		},
 	}),
-}}
+}
 
 // fitGreeterProxy passes each call of Greeter to its current implementer.
 type fitGreeterProxy struct{ route *stub.Route[Greeter] }

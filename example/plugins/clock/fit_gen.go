@@ -7,9 +7,12 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/plugins/clock", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/plugins/clock", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "clock.System", Type: (**System)(nil), Pos: "clock/clock.go:12:6", Methods: "Now",
+		Name: "clock.System", Type: (**System)(nil), Pos: "clock/clock.go",
 		New: func(c *gen.Call) { c.Value = &System{} },
 	},
-}}
+}

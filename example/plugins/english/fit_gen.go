@@ -10,7 +10,7 @@ import (
 
 // Module holds the components of github.com/fitscan/fit/example/plugins/english.
 var Module = &gen.Module{
-	Format: 1,
+	Format: 2,
 	Path:   "github.com/fitscan/fit/example/plugins/english",
 	Packages: []*gen.Package{
 		&api.FitComponents,
@@ -19,17 +19,25 @@ var Module = &gen.Module{
 }
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/plugins/english", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/plugins/english", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "greeter", Type: (**Greeter)(nil), Pos: "english/greeter.go:18:6", Flags: gen.Named | gen.Blocks, Methods: "Close Greet",
+		Name: "greeter", Type: (**Greeter)(nil), Pos: "english/", Constructor: NewGreeter, Flags: gen.Named | gen.Blocks,
 		Needs: []gen.Need{
 			{Type: (*plugin.Plugin)(nil)},
-			{Type: (*api.Clock)(nil), Method: "Now"},
+			{Type: (*api.Clock)(nil)},
 		},
 		New: func(c *gen.Call) {
-			p, _ := c.Args[0].(plugin.Plugin)
-			clock, _ := c.Args[1].(api.Clock)
-			c.Value, c.Err = NewGreeter(p, clock)
+			var _ func(plugin.Plugin, api.Clock) (*Greeter, error) = NewGreeter
+			_ = func(v *Greeter) {
+				var _ *string = &v.mark
+				var _ *bool = &v.weekday
+			}
+			arg0, _ := c.Args[0].(plugin.Plugin)
+			arg1, _ := c.Args[1].(api.Clock)
+			c.Value, c.Err = NewGreeter(arg0, arg1)
 		},
 		More: &gen.More{
 			Annotations: gen.Names{"component name=greeter"},
@@ -47,13 +55,4 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func(plugin.Plugin, api.Clock) (*Greeter, error) = NewGreeter
-
-func _(v *Greeter) {
-	var _ *string = &v.mark
-	var _ *bool = &v.weekday
 }

@@ -15,7 +15,7 @@ import (
 
 // Module holds the components of github.com/fitscan/fit/example/plugins.
 var Module = &gen.Module{
-	Format: 1,
+	Format: 2,
 	Path:   "github.com/fitscan/fit/example/plugins",
 	Packages: []*gen.Package{
 		&api.FitComponents,

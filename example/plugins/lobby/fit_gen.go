@@ -8,19 +8,19 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/plugins/lobby", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/plugins/lobby", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "lobby.Lobby", Type: (**Lobby)(nil), Pos: "lobby/lobby.go:13:6", Methods: "Welcome",
+		Name: "lobby.Lobby", Type: (**Lobby)(nil), Pos: "lobby/", Constructor: NewLobby,
 		Needs: []gen.Need{
-			{Type: (*api.Greeter)(nil), Method: "Greet"},
+			{Type: (*api.Greeter)(nil)},
 		},
 		New: func(c *gen.Call) {
-			greeter, _ := c.Args[0].(api.Greeter)
-			c.Value = NewLobby(greeter)
+			var _ func(api.Greeter) *Lobby = NewLobby
+			arg0, _ := c.Args[0].(api.Greeter)
+			c.Value = NewLobby(arg0)
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func(api.Greeter) *Lobby = NewLobby
+}

@@ -15,10 +15,18 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/api", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/api", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "guard", Type: (**Guard)(nil), Pos: "api/guard.go:24:6", Flags: gen.Singleton | gen.Named, Methods: "Create Decorate Destroy Initialize Inject Intercepts admits",
-		New: func(c *gen.Call) { c.Value = &Guard{} },
+		Name: "guard", Type: (**Guard)(nil), Pos: "api/guard.go", Flags: gen.Singleton | gen.Named,
+		New: func(c *gen.Call) {
+			_ = func(v *Guard) {
+				var _ *string = &v.token
+			}
+			c.Value = &Guard{}
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"component name=guard"},
 			Settings: []gen.Setting{
@@ -31,7 +39,7 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "api.Router", Type: (**Router)(nil), Pos: "api/router.go:30:6", Methods: "Handle HandleFunc Handler ServeHTTP add",
+		Name: "api.Router", Type: (**Router)(nil), Pos: "api/", Constructor: NewRouter,
 		Needs: []gen.Need{
 			{Type: (**registry.Container)(nil)},
 			{Type: (*[]Route)(nil), Flags: gen.AnyTag},
@@ -39,51 +47,56 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			{Type: (**slog.Logger)(nil)},
 		},
 		New: func(c *gen.Call) {
-			c2, _ := c.Args[0].(*registry.Container)
-			routes, _ := c.Args[1].([]Route)
-			visits, _ := c.Args[2].(registry.Provider[*Visit])
-			log, _ := c.Args[3].(*slog.Logger)
-			c.Value = NewRouter(c2, routes, visits, log)
+			var _ func(*registry.Container, []Route, registry.Provider[*Visit], *slog.Logger) *Router = NewRouter
+			arg0, _ := c.Args[0].(*registry.Container)
+			arg1, _ := c.Args[1].([]Route)
+			arg2, _ := c.Args[2].(registry.Provider[*Visit])
+			arg3, _ := c.Args[3].(*slog.Logger)
+			c.Value = NewRouter(arg0, arg1, arg2, arg3)
 		},
 	},
 	{
-		Name: "api.listProducts", Type: (*Route)(nil), Pos: "api/routes.go:18:6",
+		Name: "api.listProducts", Type: (*Route)(nil), Pos: "api/", Constructor: listProducts,
 		Needs: []gen.Need{
-			{Type: (*table.Table[catalog.Product])(nil), Method: "Insert"},
+			{Type: (*table.Table[catalog.Product])(nil)},
 		},
 		New: func(c *gen.Call) {
-			products, _ := c.Args[0].(table.Table[catalog.Product])
-			c.Value = listProducts(products)
+			var _ func(table.Table[catalog.Product]) Route = listProducts
+			arg0, _ := c.Args[0].(table.Table[catalog.Product])
+			c.Value = listProducts(arg0)
 		},
 	},
 	{
-		Name: "api.showProduct", Type: (*Route)(nil), Pos: "api/routes.go:25:6",
+		Name: "api.showProduct", Type: (*Route)(nil), Pos: "api/", Constructor: showProduct,
 		Needs: []gen.Need{
-			{Type: (*table.Table[catalog.Product])(nil), Method: "Insert"},
+			{Type: (*table.Table[catalog.Product])(nil)},
 		},
 		New: func(c *gen.Call) {
-			products, _ := c.Args[0].(table.Table[catalog.Product])
-			c.Value = showProduct(products)
+			var _ func(table.Table[catalog.Product]) Route = showProduct
+			arg0, _ := c.Args[0].(table.Table[catalog.Product])
+			c.Value = showProduct(arg0)
 		},
 	},
 	{
-		Name: "api.placeOrder", Type: (*Route)(nil), Pos: "api/routes.go:36:6",
+		Name: "api.placeOrder", Type: (*Route)(nil), Pos: "api/", Constructor: placeOrder,
 		Needs: []gen.Need{
 			{Type: (**orders.Service)(nil)},
 		},
 		New: func(c *gen.Call) {
-			service, _ := c.Args[0].(*orders.Service)
-			c.Value = placeOrder(service)
+			var _ func(*orders.Service) Route = placeOrder
+			arg0, _ := c.Args[0].(*orders.Service)
+			c.Value = placeOrder(arg0)
 		},
 	},
 	{
-		Name: "api.addProduct", Type: (*Route)(nil), Pos: "api/routes.go:48:6",
+		Name: "api.addProduct", Type: (*Route)(nil), Pos: "api/", Constructor: addProduct,
 		Needs: []gen.Need{
-			{Type: (*table.Table[catalog.Product])(nil), Method: "Insert"},
+			{Type: (*table.Table[catalog.Product])(nil)},
 		},
 		New: func(c *gen.Call) {
-			products, _ := c.Args[0].(table.Table[catalog.Product])
-			c.Value = addProduct(products)
+			var _ func(table.Table[catalog.Product]) Route = addProduct
+			arg0, _ := c.Args[0].(table.Table[catalog.Product])
+			c.Value = addProduct(arg0)
 		},
 		More: &gen.More{
 			Annotations: gen.Names{"tag Admin"},
@@ -91,13 +104,14 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "api.showSales", Type: (*Route)(nil), Pos: "api/routes.go:66:6",
+		Name: "api.showSales", Type: (*Route)(nil), Pos: "api/", Constructor: showSales,
 		Needs: []gen.Need{
 			{Type: (*registry.Provider[*orders.Report])(nil)},
 		},
 		New: func(c *gen.Call) {
-			reports, _ := c.Args[0].(registry.Provider[*orders.Report])
-			c.Value = showSales(reports)
+			var _ func(registry.Provider[*orders.Report]) Route = showSales
+			arg0, _ := c.Args[0].(registry.Provider[*orders.Report])
+			c.Value = showSales(arg0)
 		},
 		More: &gen.More{
 			Annotations: gen.Names{"tag Admin"},
@@ -105,19 +119,24 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "api.Server", Type: (**Server)(nil), Pos: "api/server.go:23:6", Flags: gen.Eager | gen.Singleton | gen.Blocks, Methods: "URL route serve shutdown",
+		Name: "api.Server", Type: (**Server)(nil), Pos: "api/", Constructor: NewServer, Flags: gen.Eager | gen.Singleton | gen.Blocks | gen.HooksTakeContext,
 		Needs: []gen.Need{
 			{Type: (**registry.Container)(nil)},
 			{Type: (*registry.Provider[*Router])(nil)},
 			{Type: (**slog.Logger)(nil)},
 		},
 		New: func(c *gen.Call) {
-			c2, _ := c.Args[0].(*registry.Container)
-			router, _ := c.Args[1].(registry.Provider[*Router])
-			log, _ := c.Args[2].(*slog.Logger)
-			host, _ := c.Values[0].(string)
-			port, _ := c.Values[1].(uint16)
-			c.Value, c.Cleanup, c.Err = NewServer(c2, router, log, host, port)
+			var _ func(*registry.Container, registry.Provider[*Router], *slog.Logger, string, uint16) (*Server, func(), error) = NewServer
+			_ = func(v *Server) {
+				var _ func(context.Context) error = v.shutdown
+				var _ func() error = v.serve
+			}
+			arg0, _ := c.Args[0].(*registry.Container)
+			arg1, _ := c.Args[1].(registry.Provider[*Router])
+			arg2, _ := c.Args[2].(*slog.Logger)
+			value0, _ := c.Values[0].(string)
+			value1, _ := c.Values[1].(uint16)
+			c.Value, c.Cleanup, c.Err = NewServer(arg0, arg1, arg2, value0, value1)
 		},
 		More: &gen.More{
 			Settings: []gen.Setting{
@@ -137,31 +156,35 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "http.Request", Type: (**http.Request)(nil), Pos: "api/visit.go:14:5", Flags: gen.Scoped | gen.External, Methods: "AddCookie BasicAuth Clone Context Cookie Cookies CookiesNamed FormFile FormValue MultipartReader ParseForm ParseMultipartForm PathValue PostFormValue ProtoAtLeast Referer SetBasicAuth SetPathValue UserAgent WithContext Write WriteProxy",
+		Name: "http.Request", Type: (**http.Request)(nil), Pos: "api/visit.go", Flags: gen.Scoped | gen.External,
 		More: &gen.More{
 			Package:     "net/http",
 			Annotations: gen.Names{"external", "scoped"},
 		},
 	},
 	{
-		Name: "http.ResponseWriter", Type: (*http.ResponseWriter)(nil), Pos: "api/visit.go:18:5", Flags: gen.Scoped | gen.External, Methods: "Header Write WriteHeader",
+		Name: "http.ResponseWriter", Type: (*http.ResponseWriter)(nil), Pos: "api/visit.go", Flags: gen.Scoped | gen.External,
 		More: &gen.More{
 			Package:     "net/http",
 			Annotations: gen.Names{"external", "scoped"},
 		},
 	},
 	{
-		Name: "api.Visit", Type: (**Visit)(nil), Pos: "api/visit.go:24:6", Flags: gen.Scoped, Methods: "end",
+		Name: "api.Visit", Type: (**Visit)(nil), Pos: "api/", Constructor: NewVisit, Flags: gen.Scoped,
 		Needs: []gen.Need{
-			{Type: (*http.ResponseWriter)(nil), Method: "WriteHeader"},
+			{Type: (*http.ResponseWriter)(nil)},
 			{Type: (**http.Request)(nil)},
 			{Type: (**slog.Logger)(nil)},
 		},
 		New: func(c *gen.Call) {
-			w, _ := c.Args[0].(http.ResponseWriter)
-			r, _ := c.Args[1].(*http.Request)
-			log, _ := c.Args[2].(*slog.Logger)
-			c.Value = NewVisit(w, r, log)
+			var _ func(http.ResponseWriter, *http.Request, *slog.Logger) *Visit = NewVisit
+			_ = func(v *Visit) {
+				var _ func() = v.end
+			}
+			arg0, _ := c.Args[0].(http.ResponseWriter)
+			arg1, _ := c.Args[1].(*http.Request)
+			arg2, _ := c.Args[2].(*slog.Logger)
+			c.Value = NewVisit(arg0, arg1, arg2)
 		},
 		More: &gen.More{
 			Annotations: gen.Names{"scoped"},
@@ -170,28 +193,4 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func(*registry.Container, []Route, registry.Provider[*Visit], *slog.Logger) *Router = NewRouter
-var _ func(table.Table[catalog.Product]) Route = listProducts
-var _ func(table.Table[catalog.Product]) Route = showProduct
-var _ func(*orders.Service) Route = placeOrder
-var _ func(table.Table[catalog.Product]) Route = addProduct
-var _ func(registry.Provider[*orders.Report]) Route = showSales
-var _ func(*registry.Container, registry.Provider[*Router], *slog.Logger, string, uint16) (*Server, func(), error) = NewServer
-var _ func(http.ResponseWriter, *http.Request, *slog.Logger) *Visit = NewVisit
-
-func _(v *Guard) {
-	var _ *string = &v.token
-}
-
-func _(v *Server) {
-	var _ func(context.Context) error = v.shutdown
-	var _ func() error = v.serve
-}
-
-func _(v *Visit) {
-	var _ func() = v.end
 }

@@ -8,18 +8,27 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/catalog", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/catalog", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "catalog.schema", Type: (*database.Migration)(nil), Pos: "catalog/catalog.go:15:5", Flags: gen.Ready,
-		New: func(c *gen.Call) { c.Value = schema },
+		Name: "catalog.schema", Type: (*database.Migration)(nil), Pos: "catalog/catalog.go", Flags: gen.Ready,
+		New: func(c *gen.Call) {
+			var _ *database.Migration = &schema
+			c.Value = schema
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"order 1"},
 			Order:       1,
 		},
 	},
 	{
-		Name: "catalog.samples", Type: (*database.Migration)(nil), Pos: "catalog/catalog.go:23:5", Flags: gen.Ready,
-		New: func(c *gen.Call) { c.Value = samples },
+		Name: "catalog.samples", Type: (*database.Migration)(nil), Pos: "catalog/catalog.go", Flags: gen.Ready,
+		New: func(c *gen.Call) {
+			var _ *database.Migration = &samples
+			c.Value = samples
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"order 100", "when !profile=prod"},
 			Order:       100,
@@ -28,9 +37,4 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ *database.Migration = &schema
-var _ *database.Migration = &samples
+}

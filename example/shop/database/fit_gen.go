@@ -11,16 +11,23 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/database", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/database", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "database", Type: (**sql.DB)(nil), Pos: "database/database.go:17:6", Flags: gen.Singleton | gen.Named | gen.Blocks, Methods: "Begin BeginTx Close Conn Driver Exec ExecContext Ping PingContext Prepare PrepareContext Query QueryContext QueryRow QueryRowContext SetConnMaxIdleTime SetConnMaxLifetime SetMaxIdleConns SetMaxOpenConns Stats",
+		Name: "database", Type: (**sql.DB)(nil), Pos: "database/", Constructor: Open, Flags: gen.Singleton | gen.Named | gen.Blocks,
 		Needs: []gen.Need{
 			{Type: (**slog.Logger)(nil)},
 		},
 		New: func(c *gen.Call) {
-			dsn, _ := c.Values[0].(string)
-			log, _ := c.Args[0].(*slog.Logger)
-			c.Value, c.Close, c.Err = Open(dsn, log)
+			var _ func(string, *slog.Logger) (*sql.DB, func() error, error) = Open
+			_ = func(v *sql.DB) {
+				var _ func(context.Context) error = v.PingContext
+			}
+			value0, _ := c.Values[0].(string)
+			arg0, _ := c.Args[0].(*slog.Logger)
+			c.Value, c.Close, c.Err = Open(value0, arg0)
 		},
 		More: &gen.More{
 			Annotations: gen.Names{"component name=database", "health PingContext"},
@@ -35,12 +42,18 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "database.Migrator", Type: (**Migrator)(nil), Pos: "database/migrate.go:20:6", Methods: "Init Release apply",
+		Name: "database.Migrator", Type: (**Migrator)(nil), Pos: "database/migrate.go",
 		Needs: []gen.Need{
 			{Type: (*[]Migration)(nil), Flags: gen.Field},
 			{Type: (**slog.Logger)(nil), Flags: gen.Field},
 		},
-		New: func(c *gen.Call) { c.Value = &Migrator{} },
+		New: func(c *gen.Call) {
+			_ = func(v *Migrator) {
+				var _ *[]Migration = &v.migrations
+				var _ **slog.Logger = &v.log
+			}
+			c.Value = &Migrator{}
+		},
 		More: &gen.More{
 			Members: []gen.Member{
 				{Name: "migrations", Needs: gen.Indexes{0}, Inject: func(c *gen.Call) { c.Value.(*Migrator).migrations, _ = c.Args[0].([]Migration) }},
@@ -49,17 +62,4 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			Graph: gen.GraphOf[*sql.DB]{},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func(string, *slog.Logger) (*sql.DB, func() error, error) = Open
-
-func _(v *sql.DB) {
-	var _ func(context.Context) error = v.PingContext
-}
-
-func _(v *Migrator) {
-	var _ *[]Migration = &v.migrations
-	var _ **slog.Logger = &v.log
 }

@@ -22,7 +22,7 @@ import (
 
 // Module holds the components of github.com/fitscan/fit/example/shop.
 var Module = &gen.Module{
-	Format: 1,
+	Format: 2,
 	Path:   "github.com/fitscan/fit/example/shop",
 	Packages: []*gen.Package{
 		&api.FitComponents,
@@ -48,36 +48,36 @@ func Main(opts ...registry.Option) {
 }
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/fitgen", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/fitgen", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "table.Table[catalog.Product]", Type: (*table.Table[catalog.Product])(nil), Pos: "table/table.go:18:6", Flags: gen.Lazy | gen.Derived, Methods: "All Get Insert",
+		Name: "table.Table[catalog.Product]", Type: (*table.Table[catalog.Product])(nil), Pos: "table/table.go", Flags: gen.Lazy | gen.Derived,
 		Needs: []gen.Need{
 			{Type: (**sql.DB)(nil)},
 		},
 		New: func(c *gen.Call) {
-			db, _ := c.Args[0].(*sql.DB)
-			c.Value = fitTableProductfdc51d0cNew(db)
+			var _ func(*sql.DB) table.Table[catalog.Product] = fitTableProductfdc51d0cNew
+			arg0, _ := c.Args[0].(*sql.DB)
+			c.Value = fitTableProductfdc51d0cNew(arg0)
 		},
 		More: &gen.More{
 			Package: "github.com/fitscan/fit/example/shop/table",
 		},
 	},
 	{
-		Name: "table.Table[orders.Order]", Type: (*table.Table[orders.Order])(nil), Pos: "table/table.go:18:6", Flags: gen.Lazy | gen.Derived, Methods: "All Get Insert",
+		Name: "table.Table[orders.Order]", Type: (*table.Table[orders.Order])(nil), Pos: "table/table.go", Flags: gen.Lazy | gen.Derived,
 		Needs: []gen.Need{
 			{Type: (**sql.DB)(nil)},
 		},
 		New: func(c *gen.Call) {
-			db, _ := c.Args[0].(*sql.DB)
-			c.Value = fitTableOrder2eb7d142New(db)
+			var _ func(*sql.DB) table.Table[orders.Order] = fitTableOrder2eb7d142New
+			arg0, _ := c.Args[0].(*sql.DB)
+			c.Value = fitTableOrder2eb7d142New(arg0)
 		},
 		More: &gen.More{
 			Package: "github.com/fitscan/fit/example/shop/table",
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func(*sql.DB) table.Table[catalog.Product] = fitTableProductfdc51d0cNew
-var _ func(*sql.DB) table.Table[orders.Order] = fitTableOrder2eb7d142New
+}

@@ -9,27 +9,38 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/logging", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/logging", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "slog.Logger", Type: (**slog.Logger)(nil), Pos: "logging/logging.go:8:5", Flags: gen.External, Methods: "Debug DebugContext Enabled Error ErrorContext Handler Info InfoContext Log LogAttrs Warn WarnContext With WithGroup",
+		Name: "slog.Logger", Type: (**slog.Logger)(nil), Pos: "logging/logging.go", Flags: gen.External,
 		More: &gen.More{
 			Package:     "log/slog",
 			Annotations: gen.Names{"external"},
 		},
 	},
 	{
-		Name: "slog.LevelVar", Type: (**slog.LevelVar)(nil), Pos: "logging/logging.go:11:5", Flags: gen.External, Methods: "AppendText Level MarshalText Set String UnmarshalText",
+		Name: "slog.LevelVar", Type: (**slog.LevelVar)(nil), Pos: "logging/logging.go", Flags: gen.External,
 		More: &gen.More{
 			Package:     "log/slog",
 			Annotations: gen.Names{"external"},
 		},
 	},
 	{
-		Name: "log", Type: (**Verbosity)(nil), Pos: "logging/logging.go:16:6", Flags: gen.Named, Methods: "SetLevel apply",
+		Name: "log", Type: (**Verbosity)(nil), Pos: "logging/logging.go", Flags: gen.Named,
 		Needs: []gen.Need{
 			{Type: (**slog.LevelVar)(nil), Flags: gen.Field},
 		},
-		New: func(c *gen.Call) { c.Value = &Verbosity{} },
+		New: func(c *gen.Call) {
+			_ = func(v *Verbosity) {
+				var _ **slog.LevelVar = &v.threshold
+				var _ func(slog.Level) = v.SetLevel
+				var _ *slog.Level = &v.level
+				var _ func() = v.apply
+			}
+			c.Value = &Verbosity{}
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"component name=log"},
 			Members: []gen.Member{
@@ -41,8 +52,8 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 					Description: "debug, info, warn or error",
 					Field:       func(c *gen.Call) { c.Result = &c.Value.(*Verbosity).level },
 					Set: func(c *gen.Call) {
-						level, _ := c.Args[0].(slog.Level)
-						c.Value.(*Verbosity).SetLevel(level)
+						value0, _ := c.Args[0].(slog.Level)
+						c.Value.(*Verbosity).SetLevel(value0)
 					},
 				},
 			},
@@ -51,13 +62,4 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-func _(v *Verbosity) {
-	var _ **slog.LevelVar = &v.threshold
-	var _ func(slog.Level) = v.SetLevel
-	var _ *slog.Level = &v.level
-	var _ func() = v.apply
 }

@@ -16,48 +16,50 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/orders", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/orders", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "orders.schema", Type: (*database.Migration)(nil), Pos: "orders/orders.go:32:5", Flags: gen.Ready,
-		New: func(c *gen.Call) { c.Value = schema },
+		Name: "orders.schema", Type: (*database.Migration)(nil), Pos: "orders/orders.go", Flags: gen.Ready,
+		New: func(c *gen.Call) {
+			var _ *database.Migration = &schema
+			c.Value = schema
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"order 2"},
 			Order:       2,
 		},
 	},
 	{
-		Name: "orders.Service", Type: (**Service)(nil), Pos: "orders/orders.go:59:6", Methods: "Place",
+		Name: "orders.Service", Type: (**Service)(nil), Pos: "orders/", Constructor: NewService,
 		Needs: []gen.Need{
-			{Type: (*table.Table[catalog.Product])(nil), Method: "Insert"},
-			{Type: (*table.Table[Order])(nil), Method: "Insert"},
+			{Type: (*table.Table[catalog.Product])(nil)},
+			{Type: (*table.Table[Order])(nil)},
 			{Type: (*registry.Provider[*pricing.Cart])(nil)},
-			{Type: (*payment.Gateway)(nil), Method: "Charge"},
+			{Type: (*payment.Gateway)(nil)},
 		},
 		New: func(c *gen.Call) {
-			products, _ := c.Args[0].(table.Table[catalog.Product])
-			orders, _ := c.Args[1].(table.Table[Order])
-			carts, _ := c.Args[2].(registry.Provider[*pricing.Cart])
-			gateway, _ := c.Args[3].(payment.Gateway)
-			c.Value = NewService(products, orders, carts, gateway)
+			var _ func(table.Table[catalog.Product], table.Table[Order], registry.Provider[*pricing.Cart], payment.Gateway) *Service = NewService
+			arg0, _ := c.Args[0].(table.Table[catalog.Product])
+			arg1, _ := c.Args[1].(table.Table[Order])
+			arg2, _ := c.Args[2].(registry.Provider[*pricing.Cart])
+			arg3, _ := c.Args[3].(payment.Gateway)
+			c.Value = NewService(arg0, arg1, arg2, arg3)
 		},
 	},
 	{
-		Name: "orders.Report", Type: (**Report)(nil), Pos: "orders/report.go:12:6", Flags: gen.Lazy | gen.Blocks, Methods: "Close Sales",
+		Name: "orders.Report", Type: (**Report)(nil), Pos: "orders/", Constructor: NewReport, Flags: gen.Lazy | gen.Blocks | gen.NewTakesContext,
 		Needs: []gen.Need{
 			{Type: (**sql.DB)(nil)},
 		},
 		New: func(c *gen.Call) {
-			db, _ := c.Args[0].(*sql.DB)
-			c.Value, c.Err = NewReport(c.Ctx, db)
+			var _ func(context.Context, *sql.DB) (*Report, error) = NewReport
+			arg0, _ := c.Args[0].(*sql.DB)
+			c.Value, c.Err = NewReport(c.Ctx, arg0)
 		},
 		More: &gen.More{
 			Annotations: gen.Names{"lazy"},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ *database.Migration = &schema
-var _ func(table.Table[catalog.Product], table.Table[Order], registry.Provider[*pricing.Cart], payment.Gateway) *Service = NewService
-var _ func(context.Context, *sql.DB) (*Report, error) = NewReport
+}

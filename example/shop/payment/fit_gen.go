@@ -9,10 +9,19 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/payment", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/payment", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "payment.Settings", Type: (**Settings)(nil), Pos: "payment/payment.go:22:6", Flags: gen.Bound,
-		New: func(c *gen.Call) { c.Value = NewSettings() },
+		Name: "payment.Settings", Type: (**Settings)(nil), Pos: "payment/", Constructor: NewSettings, Flags: gen.Bound,
+		New: func(c *gen.Call) {
+			var _ func() *Settings = NewSettings
+			_ = func(v *Settings) {
+				var _ *int64 = &v.Limit
+			}
+			c.Value = NewSettings()
+		},
 		More: &gen.More{
 			Prefix: "payment",
 			Settings: []gen.Setting{
@@ -25,12 +34,18 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "payment.OnAccount", Type: (**OnAccount)(nil), Pos: "payment/payment.go:34:6", Flags: gen.Default, Methods: "Charge",
+		Name: "payment.OnAccount", Type: (**OnAccount)(nil), Pos: "payment/payment.go", Flags: gen.Default,
 		Needs: []gen.Need{
 			{Type: (**Settings)(nil), Flags: gen.Field},
 			{Type: (**slog.Logger)(nil), Flags: gen.Field},
 		},
-		New: func(c *gen.Call) { c.Value = &OnAccount{} },
+		New: func(c *gen.Call) {
+			_ = func(v *OnAccount) {
+				var _ **Settings = &v.settings
+				var _ **slog.Logger = &v.log
+			}
+			c.Value = &OnAccount{}
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"default"},
 			Members: []gen.Member{
@@ -39,17 +54,4 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func() *Settings = NewSettings
-
-func _(v *Settings) {
-	var _ *int64 = &v.Limit
-}
-
-func _(v *OnAccount) {
-	var _ **Settings = &v.settings
-	var _ **slog.Logger = &v.log
 }

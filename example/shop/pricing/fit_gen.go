@@ -7,16 +7,20 @@ import (
 )
 
 // FitComponents lists components for the container.
-var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example/shop/pricing", Components: []gen.Component{
+var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example/shop/pricing", Components: fitComponents}
+
+// If this does not compile, the source has changed: run fitscan.
+var fitComponents = []gen.Component{
 	{
-		Name: "pricing.Cart", Type: (**Cart)(nil), Pos: "pricing/cart.go:25:6", Flags: gen.Prototype, Methods: "Add Checkout",
+		Name: "pricing.Cart", Type: (**Cart)(nil), Pos: "pricing/", Constructor: NewCart, Flags: gen.Prototype,
 		Needs: []gen.Need{
-			{Type: (*[]Rule)(nil), Method: "Apply"},
+			{Type: (*[]Rule)(nil)},
 		},
 		New: func(c *gen.Call) {
-			rules, _ := c.Args[0].([]Rule)
-			currency, _ := c.Values[0].(string)
-			c.Value = NewCart(rules, currency)
+			var _ func([]Rule, string) *Cart = NewCart
+			arg0, _ := c.Args[0].([]Rule)
+			value0, _ := c.Values[0].(string)
+			c.Value = NewCart(arg0, value0)
 		},
 		More: &gen.More{
 			Annotations: gen.Names{"prototype"},
@@ -28,8 +32,14 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "sale", Type: (**Sale)(nil), Pos: "pricing/rules.go:23:6", Flags: gen.Named, Methods: "Apply validate",
-		New: func(c *gen.Call) { c.Value = &Sale{} },
+		Name: "sale", Type: (**Sale)(nil), Pos: "pricing/rules.go", Flags: gen.Named,
+		New: func(c *gen.Call) {
+			_ = func(v *Sale) {
+				var _ *uint8 = &v.percent
+				var _ func() error = v.validate
+			}
+			c.Value = &Sale{}
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"component name=sale", "when sale.percent", "order 1"},
 			Order:       1,
@@ -49,8 +59,14 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 		},
 	},
 	{
-		Name: "tax", Type: (**Tax)(nil), Pos: "pricing/rules.go:47:6", Flags: gen.Named, Methods: "Apply",
-		New: func(c *gen.Call) { c.Value = NewTax() },
+		Name: "tax", Type: (**Tax)(nil), Pos: "pricing/", Constructor: NewTax, Flags: gen.Named,
+		New: func(c *gen.Call) {
+			var _ func() *Tax = NewTax
+			_ = func(v *Tax) {
+				var _ *uint8 = &v.percent
+			}
+			c.Value = NewTax()
+		},
 		More: &gen.More{
 			Annotations: gen.Names{"component name=tax", "order 2"},
 			Order:       2,
@@ -63,18 +79,4 @@ var FitComponents = gen.Package{Format: 1, Path: "github.com/fitscan/fit/example
 			},
 		},
 	},
-}}
-
-// If what follows does not compile, the source has changed: run fitscan.
-
-var _ func([]Rule, string) *Cart = NewCart
-var _ func() *Tax = NewTax
-
-func _(v *Sale) {
-	var _ *uint8 = &v.percent
-	var _ func() error = v.validate
-}
-
-func _(v *Tax) {
-	var _ *uint8 = &v.percent
 }

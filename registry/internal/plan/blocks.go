@@ -94,7 +94,7 @@ func become(n, class *Node) {
 	}
 	t.Aliases, t.Tags, t.Order = n.Aliases(), n.Tags(), n.Order()
 	n.Type, n.Pos, n.Needs, n.Data.Def, n.Traits = class.Type, class.Pos, class.Needs, class.Data.Def, &t
-	n.Flags = n.Flags&identity | class.Flags&^identity
+	n.Flags, n.Data.Roles = n.Flags&identity|class.Flags&^identity, class.Data.Roles
 }
 
 // text reads one of the blockKeys, unless n has a setting of that name.

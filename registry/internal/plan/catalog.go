@@ -23,6 +23,9 @@ type Catalog struct {
 	NewSlots func(count int) (next func() Slot)
 
 	declared []declaration
+	// bindings are those of the module, and byInterface finds places among them.
+	bindings    []gen.Binding
+	byInterface nameIndex
 	// declaredByName indexes declared when the first registration needs it.
 	declaredByName func() map[string]*gen.Component
 	// ready holds the definition of each supplied value and fake. A component
@@ -41,7 +44,10 @@ func (c *Catalog) Declare(module *gen.Module) (err error) {
 			c.ready[v] = ReadyComponent(v.Name, v.Type, v.Value)
 		}
 	}
-	c.declared, err = declarations(module)
+	if c.declared, err = declarations(module); err == nil && module.Bindings != nil {
+		c.bindings = module.Bindings
+		c.indexBindings()
+	}
 	return err
 }
 

@@ -78,7 +78,7 @@ func (d *declarer) understands(format int, path string) bool {
 
 // define fills in a node from a table entry.
 func define(n *Node, def *gen.Component, pkg string, defaults wiring.Flags) *Node {
-	n.Name, n.Package, n.Pos, n.Type, n.Needs = def.Name, pkg, def.Pos, def.Type, def.Needs
+	n.Name, n.Package, n.Pos, n.Type, n.Needs = def.Name, pkg, (*position)(def), def.Type, def.Needs
 	n.Flags, n.Data.Def = def.Flags.Inherit(defaults), def
 	more := def.More
 	if more == nil {
@@ -103,7 +103,10 @@ func (c *Catalog) declaredNodes() []*Node {
 	slab, nodes := make([]Node, count), make([]*Node, 0, count)
 	for _, d := range c.declared {
 		for i := range d.table.Components {
-			nodes = append(nodes, define(&slab[len(nodes)], &d.table.Components[i], d.table.Path, d.defaults))
+			n := define(&slab[len(nodes)], &d.table.Components[i], d.table.Path, d.defaults)
+			if nodes = append(nodes, n); i < len(d.table.Components)-d.table.Added() {
+				n.Data.Roles = scanned
+			}
 		}
 	}
 	return nodes

@@ -25,7 +25,7 @@ func describeNode(n *Node) *stereotype.Metadata {
 	m := &stereotype.Metadata{
 		Name: n.Name, Aliases: n.Aliases(), Container: n.Space.Path, Type: typekey.Type(n.Data.Def.Type),
 		Stereotype: n.Flags.Stereotype(), Singleton: n.Flags.Shared(), Preferred: n.Flags&wiring.Preferred != 0,
-		Lazy: n.Flags&wiring.Lazy != 0, Order: n.Order(), Annotations: More(n).Annotations, Position: n.Pos,
+		Lazy: n.Flags&wiring.Lazy != 0, Order: n.Order(), Annotations: More(n).Annotations, Position: n.Position(),
 	}
 	for _, tag := range n.Tags() {
 		m.Tags = append(m.Tags, typekey.Type(tag))

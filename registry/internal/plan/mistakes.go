@@ -91,7 +91,7 @@ func Failure(n *Node, verb string, cause error) error {
 	if cause == nil {
 		return nil
 	}
-	e := &fault.Phase{Component: FullName(n), Pos: n.Pos, Verb: verb, Cause: cause}
+	e := &fault.Phase{Component: FullName(n), Pos: n.Position(), Verb: verb, Cause: cause}
 	if n.Data.Plan != nil {
 		e.Secrets = n.Data.Plan.Secrets
 	}

@@ -112,7 +112,7 @@ func (pl *placer) supply(n *Node) bool {
 		}
 	}
 	n.Data.Def = c.ready[value]
-	n.Flags = n.Flags&^wiring.External | wiring.Ready
+	n.Flags, n.Data.Roles = n.Flags&^wiring.External|wiring.Ready, n.Data.Roles&^scanned
 	return true
 }
 

@@ -49,6 +49,7 @@ type Plan struct {
 	roots      []*Node // the subgraph under test, if only that is started
 	mistakes   []mistake
 	roles      Roles    // the union of the roles of all nodes
+	resolved   bool     // the graph is complete, and other goroutines may search it
 	noFindings findings // shared by the nodes that have none
 
 	// These are worked out at their first use.
@@ -92,8 +93,10 @@ type View struct {
 	// Config is the container's part of the configuration, and may be nil.
 	Config *conf.Tree
 
-	absent  []absence // the declared components that are not active in Space
-	methods methodIndex
+	absent     []absence // the declared components that are not active in Space
+	candidates candidates
+	// known and searched are the results of Known and Implementers.
+	known, searched answers
 }
 
 // New makes a plan. host is the container that loaded this one, or nil.
@@ -133,7 +136,7 @@ func resolve(c *Catalog, in Inputs, host *View, swaps []swap) *Plan {
 	declared := c.declaredNodes()
 	p.Graph.Place(declared, &placer{plan: p, declared: declared})
 	for _, n := range p.Graph.Nodes {
-		n.Data.Plan, n.Data.findings, n.Data.Roles = p, &p.noFindings, p.rolesOf(n)
+		n.Data.Plan, n.Data.findings, n.Data.Roles = p, &p.noFindings, n.Data.Roles|p.rolesOf(n)
 		if n.Replaced() {
 			n.Data.Roles &^= singletonsOnly | FillsChild
 		}
@@ -143,6 +146,7 @@ func resolve(c *Catalog, in Inputs, host *View, swaps []swap) *Plan {
 	for _, problem := range p.Graph.Resolve() {
 		p.reportProblem(problem)
 	}
+	p.resolved = true
 	return p
 }
 

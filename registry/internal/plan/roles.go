@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
@@ -13,11 +15,14 @@ import (
 )
 
 // Roles are what a plan has worked out about a component.
-type Roles uint16
+type Roles uint32
 
 const (
 	// methodsListed says that the definition's list of methods is up to date.
 	methodsListed Roles = 1 << iota
+	// scanned says that the definition is in a table in every build, so that the
+	// module's bindings speak for it.
+	scanned
 	// HasHooks says that an instance may implement a hook interface or io.Closer.
 	HasHooks
 	postConstructs
@@ -89,7 +94,7 @@ func (p *Plan) rolesOf(n *Node) Roles {
 			}
 		}
 	}
-	if listed == t.NumMethod() && (listed > 0 || n.Pos != "") {
+	if listed == t.NumMethod() && (listed > 0 || n.Data.Def.Pos != "") {
 		found |= methodsListed
 	} else {
 		for _, m := range roleMethods {
@@ -105,6 +110,11 @@ func (p *Plan) rolesOf(n *Node) Roles {
 		found |= FillsChild
 	}
 	return found
+}
+
+func exported(name string) bool {
+	first, _ := utf8.DecodeRuneInString(name)
+	return unicode.IsUpper(first)
 }
 
 // findChains finds the interceptors and listeners, and what they need.

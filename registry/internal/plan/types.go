@@ -77,8 +77,3 @@ func (*Plan) Hash(key any) uint64 { return typekey.IDOf(key).Hash() }
 
 // Describe implements [wiring.Types].
 func (*Plan) Describe(key any) string { return typekey.Describe(key) }
-
-// Implementers implements [wiring.Types].
-func (p *Plan) Implementers(s *Space, iface any, method string) []*Node {
-	return p.Views[s.Index].implementers(typekey.Type(iface), method)
-}

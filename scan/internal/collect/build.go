@@ -209,8 +209,7 @@ func (b *builder) use(obj types.Object) *marks.Decl {
 }
 
 // methods lists the method set and what follows from it. It leaves out what may
-// differ between the builds that share the table: the container then sees that
-// the list is short, and does not rely on it.
+// differ between the builds that share the generated files.
 func (b *builder) methods() {
 	var methods []typeset.Method
 	if len(b.params) == 0 || b.instance {

@@ -24,6 +24,7 @@ func (b *builder) construct(sig *types.Signature, args []types.Type) {
 	if recv := sig.Recv(); recv != nil {
 		f.Name, f.Method = model.Code(b.ctor.Name()), true
 		b.c.Name = b.ctor.Pkg().Name() + "." + b.decl.Owner + "." + b.ctor.Name()
+		f.Receiver, _ = b.site.Spell(recv.Type())
 		b.receiver(recv)
 	} else if !b.site.Sees(b.ctor) {
 		b.Report.Errorf(b.ctor.Pos(), "generated code in %s cannot call %s", b.site.Path, b.ctor.Name())
@@ -45,7 +46,7 @@ func (b *builder) construct(sig *types.Signature, args []types.Type) {
 		}
 	}
 	b.arguments(f, b.ctor, sig, b.use(b.ctor), false)
-	b.c.Func = f
+	b.c.Func, b.c.OriginByFunc = f, len(args) == 0 && !b.Env.Standard(b.ctor.Pkg())
 	for _, need := range b.c.Needs {
 		b.takes = append(b.takes, need.Type.Key)
 	}
@@ -101,7 +102,9 @@ func (b *builder) arguments(f *model.Func, fn *types.Func, sig *types.Signature,
 				b.Report.Errorf(m.Pos, "%s is the context of the start or lookup, and is not injected", p.Name()).Hint("remove the directive")
 			}
 			f.Params = append(f.Params, model.Param{Source: model.FromContext})
-			b.c.Flags |= wiring.Blocks
+			if b.c.Flags |= wiring.Blocks; !setter {
+				b.c.Flags |= wiring.NewTakesContext
+			}
 		case variadic && m == nil && (!setter || len(params) > 1):
 		default:
 			need := b.need(p.Name(), p.Type(), fn, p.Pos())
@@ -183,18 +186,8 @@ func (b *builder) need(label string, t types.Type, in types.Object, pos token.Po
 	if named != nil {
 		b.Env.Deepen(named)
 	}
-	iface, ok := core.Underlying().(*types.Interface)
-	if named != nil && (ok || core.Underlying() == types.Typ[types.Invalid]) {
+	if named != nil && (types.IsInterface(core) || core.Underlying() == types.Typ[types.Invalid]) {
 		b.checkComplete(named)
-	}
-	if !ok {
-		return need
-	}
-	// Only a method that every table lists, in every build, can narrow the search.
-	for m := range iface.Methods() {
-		if m.Exported() && len(m.Name()) > len(need.Method) && b.Env.Constraint(m) == "" {
-			need.Method = m.Name()
-		}
 	}
 	return need
 }

@@ -40,7 +40,7 @@ type Env interface {
 	Importable(from string, pkg *types.Package) bool
 	// Standard reports whether pkg is in the standard library.
 	Standard(pkg *types.Package) bool
-	// Origin returns the position of obj, relative to its Go module.
+	// Origin returns the file that declares obj, relative to its Go module.
 	Origin(obj types.Object) string
 	// Site describes the package at path as a place for generated code.
 	Site(path string) typeset.Site

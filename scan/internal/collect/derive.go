@@ -111,7 +111,7 @@ func (c *Collector) Derive(on types.Object, ctor *types.Func, site typeset.Site)
 	if comp != nil {
 		comp.Broken = trial.Report.FailedSince(0)
 		if c.Env.Constraint(on) != "" { // other builds declare it in other files
-			comp.Origin = on.Pkg().Path()
+			comp.Origin, comp.OriginByFunc = on.Pkg().Path(), false
 		}
 		if comp.Flags |= wiring.Derived; comp.Flags&wiring.Eager == 0 {
 			comp.Flags |= wiring.Lazy

@@ -37,6 +37,10 @@ func (b *builder) members() {
 		b.Report.Errorf(b.markPos("destroy"), "//fit:destroy none contradicts the destroy hook %s", b.c.Destroy[0].Name).
 			Hint("remove none: a component with a destroy hook is not closed besides")
 	}
+	hooks := slices.Concat(b.c.Initialize, b.c.Destroy)
+	if len(hooks) > 0 && !slices.ContainsFunc(hooks, func(f *model.Func) bool { return len(f.Params) == 0 }) {
+		b.c.Flags |= wiring.HooksTakeContext
+	}
 }
 
 // walk collects the members of t, those of embedded structs first.

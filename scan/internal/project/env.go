@@ -65,11 +65,11 @@ func (p *pass) Imports(from, to string) bool { return p.imports(from, to) }
 func (p *pass) Origin(obj types.Object) string {
 	at := p.prog.Fset.PositionFor(obj.Pos(), false)
 	pkg := p.prog.Package(obj.Pkg())
-	if pkg.Module.Path == "std" { // its lines change with the Go version
+	if pkg.Module.Path == "std" { // its files change with the Go version
 		return pkg.Path
 	}
 	folder := strings.TrimPrefix(strings.TrimPrefix(pkg.Path, pkg.Module.Path)+"/", "/")
-	return folder + filepath.Base(at.Filename) + ":" + strconv.Itoa(at.Line) + ":" + strconv.Itoa(at.Column)
+	return folder + filepath.Base(at.Filename)
 }
 
 func (p *pass) Deepen(t *types.Named) {

@@ -45,7 +45,7 @@ func (s *scanner) layOut(passes []*pass) *model.Model {
 			Defaults: r.defaults, Packages: slices.Sorted(maps.Keys(r.all)), Nodes: passes[0].nodes[r],
 		})
 		if r.pkg.Module.Own {
-			l.root(r, mergeDerived(r, passes))
+			l.root(r, mergeDerived(r, passes), passes[0].bindingsOf(r))
 		}
 	}
 	l.addHeaders()
@@ -109,10 +109,10 @@ func relative(from, to string) string {
 }
 
 // root writes the Module of r, and the tables of what was derived for it.
-func (l *layout) root(r *root, derived []*resolve.Derived) {
+func (l *layout) root(r *root, derived []*resolve.Derived, bindings []model.Bindings) {
 	home := folder{r.outPath, r.outName, r.outDir}
 	file := l.file(home)
-	file.Module = &model.Module{Name: l.namesOf(r.outPath).module, Path: r.pkg.Path, Application: !r.module, Defaults: r.defaults}
+	file.Module = &model.Module{Name: l.namesOf(r.outPath).module, Path: r.pkg.Path, Application: !r.module, Defaults: r.defaults, Bindings: bindings}
 	if !r.module {
 		file.Root = relative(home.dir, r.pkg.Dir)
 	}

@@ -85,6 +85,7 @@ func (r *resolver) extend(ext collect.Extension, req request) *Derived {
 	}
 	// The output may never reach the disk, so messages point at the directive.
 	c.Name, c.Package, c.Pos, c.Origin = strings.TrimPrefix(name, "*"), ext.Type.Pkg().Path(), pos, r.Env.Origin(ext.Type)
+	c.OriginByFunc = false // the constructor is generated
 	if r.names[c.Name] {
 		c.Name = strings.TrimPrefix(req.need.Type, "*")
 	}

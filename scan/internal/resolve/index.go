@@ -37,6 +37,9 @@ func (x *index) Implementers(s *space, iface, _ string) []*node {
 	return found
 }
 
+// Known implements wiring.Types. fitscan always makes the full search.
+func (*index) Known(*space, string, string) []*node { return nil }
+
 func (x *index) of(s *space) *spaceIndex {
 	if in := x.spaces[s]; in != nil {
 		return in

@@ -113,7 +113,7 @@ func (r *resolver) build(derived []*Derived) (*graph, []*problem) {
 }
 
 func (r *resolver) node(c *collect.Component, defaults wiring.Flags) *node {
-	n := &node{Name: c.Name, Package: c.Package, Pos: c.Pos.String(), Type: c.Type.Key, Flags: c.Flags.Inherit(defaults), Data: c}
+	n := &node{Name: c.Name, Package: c.Package, Pos: &c.Pos, Type: c.Type.Key, Flags: c.Flags.Inherit(defaults), Data: c}
 	if n.Flags != c.Flags {
 		r.CheckTeardown(c, n.Flags)
 	}
@@ -133,7 +133,7 @@ func (r *resolver) node(c *collect.Component, defaults wiring.Flags) *node {
 }
 
 func needOf(m model.Need) need {
-	n := need{Type: m.Type.Key, Name: m.Name, Tag: m.Tag.Key, Method: m.Method}
+	n := need{Type: m.Type.Key, Name: m.Name, Tag: m.Tag.Key}
 	if m.Optional {
 		n.Flags |= wiring.Optional
 	}
