@@ -31,7 +31,9 @@ type Metadata struct {
 	// their "//fit:" prefix, such as "order 3". Directives that describe a
 	// parameter or a member are left out.
 	Annotations []string
-	// Position is "folder/file.go:line:column", relative to the Go module.
+	// Position is "folder/file.go:line" of the constructor, relative to the Go
+	// module. A component that has none, or is generic, has only its file.
+	// Generated files of format 1 give "folder/file.go:line:column".
 	Position string
 }
 
