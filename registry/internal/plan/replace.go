@@ -118,8 +118,13 @@ func StillBuilt(n *Node) string {
 }
 
 // findWanted marks the nodes that Start leaves alone. Among them are the wrappers
-// that no component asks for.
+// that no component asks for, and the defaults that have stepped aside.
 func (p *Plan) findWanted() {
+	for _, n := range p.Graph.SteppedAside() {
+		if n.Flags&wiring.Eager == 0 && len(p.catalog.Options.Roots) == 0 {
+			n.Data.Roles |= Unwanted
+		}
+	}
 	var wanted []*Node
 	switch {
 	case len(p.catalog.Options.Roots) > 0:
