@@ -66,10 +66,10 @@ var roleMethods = [...]struct {
 	{"PreDestroy", (*lifecycle.PreDestroyer)(nil), HasHooks},
 	{"Close", (*interface{ Close() error })(nil), HasHooks},
 	{"Intercepts", (*lifecycle.Interceptor)(nil), Intercepts},
-	{"OnEvent", (*lifecycle.Listener)(nil), Listens},
-	{"OnInitialized", (*lifecycle.InitializedObserver)(nil), ObservesInitialized},
-	{"OnStarted", (*lifecycle.StartedObserver)(nil), ObservesStarted},
-	{"OnStopping", (*lifecycle.StoppingObserver)(nil), ObservesStopping},
+	{"OnEvent", (*lifecycle.Listener)(nil), HasHooks | Listens},
+	{"OnInitialized", (*lifecycle.InitializedObserver)(nil), HasHooks | ObservesInitialized},
+	{"OnStarted", (*lifecycle.StartedObserver)(nil), HasHooks | ObservesStarted},
+	{"OnStopping", (*lifecycle.StoppingObserver)(nil), HasHooks | ObservesStopping},
 }
 
 // rolesOf finds the roles that follow from n's type.
@@ -109,7 +109,7 @@ func (p *Plan) rolesOf(n *Node) Roles {
 	if n.Flags&wiring.Registrar != 0 && typekey.Fits(n.Type, p.catalog.Types.Registrar) {
 		found |= FillsChild
 	}
-	return found
+	return withoutEmbeddedRoles(n, found)
 }
 
 func exported(name string) bool {
