@@ -60,7 +60,7 @@ func (n *Node[T, D]) losers() []*Node[T, D] {
 			shape, x = n.Space.Types.Shape(t)
 		}
 		if shape == Interface {
-			implementers := n.Space.Types.Implementers(winner.Space, t, r.need.Method)
+			implementers := r.implementers(viewFrom(winner.Space, nil), t)
 			found = append(found, only(implementers, func(o *Node[T, D]) bool { return o != n && beats(winner, o) && r.tagged(o) })...)
 		}
 	}

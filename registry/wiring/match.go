@@ -8,20 +8,8 @@ import (
 // Match answers a need from within s. asker is the component that has the
 // need, or nil for a lookup by the program.
 func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Problem[T, D]) {
-	// By far the most needs are met by exactly one plain component of this space.
-	var zero T
-	if need.Name == "" && need.Tag == zero && s.decoration == nil && (asker == nil || asker.Inner == nil) {
-		n := *s.place(need.Type)
-		if n != nil && n.sameType != nil {
-			n = nil
-		} else if n == nil {
-			if known := s.Types.Known(s, need.Type, need.Method); len(known) == 1 && certain(known[0]) {
-				n = known[0]
-			}
-		}
-		if n != nil && n != asker && n.Traits == nil && n.ties == nil && n.Flags&(Default|Derived) == 0 {
-			return Link[T, D]{Node: n}, nil
-		}
+	if n := s.obvious(need, asker, nil); n != nil {
+		return Link[T, D]{Node: n}, nil
 	}
 	r := request[T, D]{space: s, need: need, asker: asker}
 	link, problem := r.match(need.Type)

@@ -6,12 +6,16 @@ import "slices"
 // cannot close.
 func (g *Graph[T, D]) order() {
 	g.Order = make([]*Node[T, D], 0, len(g.Nodes))
-	g.components(g.Nodes, Edge[T, D].Strong, func(members []*Node[T, D]) {
-		if len(members) > 1 {
-			members = g.closeCycle(slices.Clone(members))
-		}
-		g.Order = append(g.Order, members...)
-	})
+	marks := make([]mark, len(g.Nodes))
+	if slices.ContainsFunc(g.Nodes, func(n *Node[T, D]) bool { return marks[n.ID] == unseen && !g.orderFrom(n, marks) }) {
+		g.Order = g.Order[:0]
+		g.components(g.Nodes, Edge[T, D].Strong, func(members []*Node[T, D]) {
+			if len(members) > 1 {
+				members = g.closeCycle(slices.Clone(members))
+			}
+			g.Order = append(g.Order, members...)
+		})
+	}
 
 	// Without a singleton to end it, a cycle through a Provider can make
 	// instances for ever.
@@ -28,6 +32,31 @@ func (g *Graph[T, D]) order() {
 	})
 }
 
+// A mark says how far orderFrom has got with a node.
+type mark uint8
+
+const (
+	unseen mark = iota
+	entered
+	ordered
+)
+
+// orderFrom appends to g.Order what n needs, and then n. It gives up at a cycle.
+// Most graphs have none, and this takes a fifth of the time of looking for them.
+func (g *Graph[T, D]) orderFrom(n *Node[T, D], marks []mark) bool {
+	marks[n.ID] = entered
+	for _, e := range n.Edges {
+		if !e.Strong() || !g.Holds(e.To) || marks[e.To.ID] == ordered {
+			continue
+		}
+		if marks[e.To.ID] == entered || !g.orderFrom(e.To, marks) {
+			return false
+		}
+	}
+	marks[n.ID], g.Order = ordered, append(g.Order, n)
+	return true
+}
+
 // closeCycle orders nodes that all reach each other so that constructors can
 // run, or reports why they cannot.
 func (g *Graph[T, D]) closeCycle(members []*Node[T, D]) []*Node[T, D] {
@@ -36,15 +65,15 @@ func (g *Graph[T, D]) closeCycle(members []*Node[T, D]) []*Node[T, D] {
 	}
 	hard := func(e Edge[T, D]) bool { return e.hard() && e.To.Cycle == &members }
 	sound := true
-	ordered := make([]*Node[T, D], 0, len(members))
+	sorted := make([]*Node[T, D], 0, len(members))
 	g.components(members, hard, func(inner []*Node[T, D]) {
 		if len(inner) > 1 {
 			sound = false
 			g.reportCycle(inner[0], inner, hard)
 		}
-		ordered = append(ordered, inner...)
+		sorted = append(sorted, inner...)
 	})
-	members = ordered
+	members = sorted
 	if i := slices.IndexFunc(members, func(n *Node[T, D]) bool { return !n.Flags.Shared() }); i >= 0 && sound {
 		g.reportCycle(members[i], members, Edge[T, D].Strong)
 	}

@@ -63,8 +63,10 @@ func (s *Space[T, D]) reserve(nodes int) {
 }
 
 // place returns where in byType the nodes of type t are, or else belong.
-func (s *Space[T, D]) place(t T) **Node[T, D] {
-	for at := s.Types.Hash(t); ; at++ {
+func (s *Space[T, D]) place(t T) **Node[T, D] { return s.placeAt(t, s.Types.Hash(t)) }
+
+func (s *Space[T, D]) placeAt(t T, hash uint64) **Node[T, D] {
+	for at := hash; ; at++ {
 		if place := &s.byType[at&uint64(len(s.byType)-1)]; *place == nil || (*place).Type == t {
 			return place
 		}
@@ -133,10 +135,10 @@ func sharePackageName[T comparable, D any](nodes []*Node[T, D]) bool {
 	paths := map[string]string{}
 	var lastName, lastPath string
 	for _, n := range nodes {
-		name, _, _ := strings.Cut(n.Name, ".")
-		if n.Flags&Named != 0 || name == lastName && n.Package == lastPath {
+		if n.Flags&Named != 0 || lastName != "" && n.Package == lastPath && strings.HasPrefix(n.Name, lastName) {
 			continue
 		}
+		name := n.Name[:strings.IndexByte(n.Name, '.')+1]
 		if path, ok := paths[name]; ok && path != n.Package {
 			return true
 		}

@@ -26,10 +26,6 @@ type candidates struct {
 	others []*Node
 }
 
-// answers holds the results of a search by interface. It is filled only while the
-// graph is being resolved, on one goroutine.
-type answers map[typekey.ID][]*Node
-
 // Implementers implements [wiring.Types].
 func (p *Plan) Implementers(s *Space, key any, method string) []*Node {
 	v := p.Views[s.Index]
@@ -39,27 +35,29 @@ func (p *Plan) Implementers(s *Space, key any, method string) []*Node {
 		}
 	}
 	found, ok := v.searched[typekey.IDOf(key)]
-	if !ok {
-		found = appendImplementers(nil, typekey.Type(key), s.Nodes...)
-		p.remember(&v.searched, key, found)
+	if ok {
+		return found
+	}
+	found = appendImplementers(nil, typekey.Type(key), s.Nodes...)
+	if !p.resolved {
+		if v.searched == nil {
+			v.searched = map[typekey.ID][]*Node{}
+		}
+		v.searched[typekey.IDOf(key)] = found
 	}
 	return found
 }
 
 // Known implements [wiring.Types].
-func (p *Plan) Known(s *Space, key any, method string) []*Node {
+func (p *Plan) Known(s *Space, key any, method string) (found []*Node) {
 	if method == "" && p.catalog.bindings == nil {
 		return nil
-	}
-	v := p.Views[s.Index]
-	found, ok := v.known[typekey.IDOf(key)]
-	if ok {
-		return found
 	}
 	iface := typekey.Type(key)
 	if iface.Kind() != reflect.Interface {
 		return nil
 	}
+	v := p.Views[s.Index]
 	x := &v.candidates
 	x.once.Do(v.indexCandidates)
 	try := func(name string) {
@@ -76,9 +74,10 @@ func (p *Plan) Known(s *Space, key any, method string) []*Node {
 	}
 	if len(found) > 0 {
 		found = appendImplementers(found, iface, x.others...)
+	}
+	if len(found) > 1 {
 		slices.SortFunc(found, func(a, b *Node) int { return int(a.ID - b.ID) })
 	}
-	p.remember(&v.known, key, found)
 	return found
 }
 
@@ -95,16 +94,6 @@ func appendImplementers(found []*Node, iface reflect.Type, nodes ...*Node) []*No
 		}
 	}
 	return found
-}
-
-func (p *Plan) remember(in *answers, key any, found []*Node) {
-	if p.resolved {
-		return
-	}
-	if *in == nil {
-		*in = make(answers, min(len(p.catalog.bindings), len(p.Graph.Nodes)))
-	}
-	(*in)[typekey.IDOf(key)] = found
 }
 
 func (v *View) indexCandidates() {

@@ -57,6 +57,9 @@ func (pl *placer) view(s *Space) *View {
 // Admit implements [wiring.Placer].
 func (pl *placer) Admit(s *Space, n *Node) bool {
 	v := pl.view(s)
+	if v.Config == nil && n.Data.Def.More == nil && n.Flags&(wiring.External|wiring.Inactive) == 0 && len(pl.plan.Inputs.edits)+len(pl.plan.swaps) == 0 {
+		return true // nothing can object to it
+	}
 	why := pl.objection(v, n)
 	if why != "" {
 		a := absence{name: n.Name, why: why, def: n.Data.Def}

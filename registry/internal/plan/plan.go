@@ -13,6 +13,7 @@ import (
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/conf"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/stereotype"
 )
@@ -95,8 +96,9 @@ type View struct {
 
 	absent     []absence // the declared components that are not active in Space
 	candidates candidates
-	// known and searched are the results of Known and Implementers.
-	known, searched answers
+	// searched holds the results of trying every node for an interface. It grows
+	// only while the graph is being resolved, on one goroutine.
+	searched map[typekey.ID][]*Node
 }
 
 // New makes a plan. host is the container that loaded this one, or nil.
