@@ -1,6 +1,7 @@
 package annotations
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,7 +21,7 @@ func (s Spec) checkArgs(d *Directive, comment string) *Error {
 	words := 0
 	for i, a := range d.Args {
 		switch {
-		case a.Flag, a.Key != "" && slices.Contains(s.keys, "*"):
+		case a.Flag, a.Key != "" && s.Verb == "when":
 		case a.Key == "":
 			if words++; words > s.max || s.Verb == "value" && misspellsFlag(d.Args[:i], a, s.flags) {
 				err := refuse(a, a.Value, fmt.Sprintf("unexpected argument %q of %s%s", a.Value, Prefix, s.Verb), s.flags)
@@ -31,7 +32,7 @@ func (s Spec) checkArgs(d *Directive, comment string) *Error {
 			}
 		case slices.Contains(s.flags, a.Key):
 			return &Error{Offset: a.Offset, Message: a.Key + " takes no value", Hint: "write " + a.Key + " alone, or leave it out"}
-		case !slices.Contains(s.keys, a.Key):
+		case !slices.Contains(s.keys, a.Key) && !slices.Contains(s.keys, "*"):
 			return refuse(a, a.Key, fmt.Sprintf("unknown key %q of %s%s", a.Key, Prefix, s.Verb), s.keys)
 		case a.Value == "" && a.Key != "desc":
 			return &Error{Offset: a.Offset, Message: a.Key + "= has no value", Hint: usage}
@@ -58,7 +59,7 @@ func misspellsFlag(before []Arg, a Arg, flags []string) bool {
 func (d Directive) Check(place Place, before []Directive) *Error {
 	spec, _ := Lookup(d.Verb)
 	if spec.Places&place == 0 {
-		return &Error{Message: fmt.Sprintf("%s%s cannot stand on %s", Prefix, d.Verb, place), Hint: "it belongs on " + spec.Places.String()}
+		return &Error{Message: fmt.Sprintf("%s%s cannot stand on %s", Prefix, d.Verb, place), Hint: cmp.Or(spec.advice, "it belongs on "+spec.Places.String())}
 	}
 	for _, b := range before {
 		other, _ := Lookup(b.Verb)
@@ -78,6 +79,7 @@ var synonyms = map[string]string{
 	"autowired": "inject", "primary": "preferred", "qualifier": "tag", "transient": "prototype",
 	"init": "initialize", "start": "initialize", "postconstruct": "initialize",
 	"stop": "destroy", "close": "destroy", "predestroy": "destroy",
+	"decorator": "decorate", "wrap": "decorate", "aspect": "around",
 }
 
 func unknownVerb(verb, rest string) *Error {

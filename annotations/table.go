@@ -62,6 +62,7 @@ type Spec struct {
 	flags    []string
 	repeats  bool   // may stand several times on one declaration
 	group    string // directives of one group contradict each other
+	advice   string // what to do if it stands in a wrong place, besides moving it
 }
 
 // Usage returns the directive as help shows it.
@@ -127,6 +128,12 @@ var table = []Spec{
 		Summary: "Runs the method in a goroutine of its own while the application runs."},
 	{Verb: "health", Args: "[Method…]", Places: Type | Func | Method, max: many, repeats: true,
 		Summary: "Calls the method when the container's health is checked."},
+
+	{Verb: "decorate", Args: "[name=name]", Places: Func, keys: []string{"name"}, group: "kind",
+		Summary: "Wraps each T that is asked for, or only the named component, with a func(T, dependencies…) T."},
+	{Verb: "around", Args: "Type [key=value…]", Places: Interface | Getter, max: 1, keys: []string{"*"}, repeats: true,
+		advice:  "calls can only be intercepted on their way through an interface: declare one with these methods, mark it, and let the consumers take that",
+		Summary: "Passes the calls of the interface or method through the component Type, a lifecycle.Aspect."},
 
 	{Verb: "contract", Args: "[name=name]", Places: Interface, keys: []string{"name"}, group: "kind",
 		Summary: "Generates the implementation of an interface of getters."},

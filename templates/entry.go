@@ -18,6 +18,8 @@ type entry struct {
 	Needs                 []need
 	New                   *closure
 	More                  *more
+	// Aspects is set for the proxy of an interface with aspects, in place of New.
+	Aspects *aspectProxy
 	// Service is set for a proxy, and takes the place of all else.
 	Service *service
 	// Instance is the function that gives an instance of a generic component.
@@ -110,7 +112,9 @@ func (s *scope) entry(c *model.Component) *entry {
 	if e.New = s.constructor(c); e.New != nil {
 		e.New.Guards = s.guards(c)
 	}
-	e.More = s.more(c)
+	if e.More = s.more(c); c.Kind == model.AspectProxy {
+		e.Aspects = s.aspectProxy(c)
+	}
 	return e
 }
 

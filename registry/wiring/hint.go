@@ -22,6 +22,9 @@ func (p *Problem[T, D]) Hints() []string {
 	case Cycle:
 		return []string{p.cycleHint()}
 	case Captive:
+		if d := p.Node.Decorator(); d != nil {
+			return []string{fmt.Sprintf("what %s returns lives as long as %s: take a registry.Provider, or leave that component out with //fit:decorate name=", d.Name, p.Node.Subject().Name)}
+		}
 		t := p.describe(p.Hops[0].Edge.To.Type)
 		if p.Hops[len(p.Hops)-1].Edge.To.Flags&Scoped == 0 {
 			return []string{fmt.Sprintf("take registry.Provider[%s] and pass the argument to its With method", t)}

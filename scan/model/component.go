@@ -20,7 +20,8 @@ const (
 	Variable    Kind = "variable"
 	External    Kind = "external"
 	Contract    Kind = "contract"
-	Proxy       Kind = "proxy" // of a service
+	Proxy       Kind = "proxy"   // of a service
+	AspectProxy Kind = "aspects" // of an interface with an around directive
 )
 
 // A Component is one declared or derived component.
@@ -59,7 +60,7 @@ type Component struct {
 	// Func is the constructor of a Constructed component.
 	Func *Func
 	// Value is the variable of a Variable, the struct type of a Zero, and the
-	// name of the generated struct of a Contract.
+	// name of the generated struct of a Contract or an AspectProxy.
 	Value    Code
 	Getters  []Getter
 	Needs    []Need
@@ -75,6 +76,8 @@ type Component struct {
 
 	// Service is set for a Proxy.
 	Service *Service
+	// Advised is set for an AspectProxy.
+	Advised *Advised
 	// Generic is set for a generic component, which is only a pattern.
 	Generic *Generic
 	// Instance, for an instance of a generic component, is the generated

@@ -116,6 +116,7 @@ const (
 	Undecided    Reason = "configuration decides"
 	Builtin      Reason = "the container supplies it"
 	Absent       Reason = "nothing provides it"
+	Wrapped      Reason = "it is the value to wrap"
 )
 
 // Flags are the yes-or-no facts about a component.

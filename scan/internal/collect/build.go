@@ -43,6 +43,9 @@ func (c *Collector) build(s subject, args []types.Type, site typeset.Site) *Comp
 		b.touch(s.obj)
 		b.touch(b.source())
 	}
+	if s.role != 0 {
+		return b.auxiliary(args)
+	}
 	sig := b.setType(args)
 	if b.c.typ == nil {
 		return nil

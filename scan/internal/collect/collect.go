@@ -107,6 +107,8 @@ func (c *Collector) Package(pkg *types.Package, decls []*marks.Decl) *Package {
 		case d.Place&(annotations.Package|annotations.Field|annotations.Getter) != 0:
 		case d.Get("service", "extension") != nil:
 			c.promise(p, d)
+		case d.Get("decorate", "invoke") != nil:
+			c.declareFunction(p, d)
 		case !DeclaresComponent(d):
 		case d.Place == annotations.Method:
 			methods = append(methods, d)
@@ -115,6 +117,7 @@ func (c *Collector) Package(pkg *types.Package, decls []*marks.Decl) *Package {
 		}
 	}
 	c.factoryMethods(p, methods)
+	c.declareProxies(p)
 	for _, d := range decls {
 		c.checkStray(d)
 	}
@@ -186,7 +189,7 @@ func (p *Package) receivers(owner string) []*Component {
 	}
 	var found []*Component
 	for _, c := range p.Components {
-		if base := typeset.Base(c.typ); base != nil && base.Obj() == typeset.Base(obj.Type()).Obj() {
+		if base := typeset.Base(c.typ); base != nil && c.Flags.IsComponent() && base.Obj() == typeset.Base(obj.Type()).Obj() {
 			if c.subject.obj == obj {
 				return []*Component{c}
 			}

@@ -24,7 +24,10 @@ var reference = regexp.MustCompile(`[\pL_][\pL\pN_./~-]*`)
 func References(m *marks.Mark) []string {
 	var names []string
 	for _, a := range m.Args {
-		if m.Verb == "tag" || m.Verb == "parent" || a.Key == "class" || a.Key == "tag" || strings.Trim(a.Key, "!") == "func" {
+		if m.Verb == "around" && a.Key != "" { // a parameter of the aspect
+			continue
+		}
+		if m.Verb == "around" || m.Verb == "tag" || m.Verb == "parent" || a.Key == "class" || a.Key == "tag" || strings.Trim(a.Key, "!") == "func" {
 			names = append(names, reference.FindAllString(a.Value, -1)...)
 		}
 	}
@@ -59,6 +62,14 @@ func (b *builder) lookup(d *marks.Decl, in types.Object, pos token.Pos, ref stri
 
 // typeArg evaluates an argument that is a type. The result is zero on failure.
 func (b *builder) typeArg(d *marks.Decl, in types.Object, m *marks.Mark, arg annotations.Arg) model.Type {
+	if t := b.evalArg(d, in, m, arg); t != nil {
+		return b.spell(t, in, m.At(arg))
+	}
+	return model.Type{}
+}
+
+// evalArg returns the type that an argument spells, or nil on failure.
+func (b *builder) evalArg(d *marks.Decl, in types.Object, m *marks.Mark, arg annotations.Arg) types.Type {
 	pos, failed := m.At(arg), false
 	objects := map[string]types.Object{}
 	// An import path is no Go syntax, so names are looked up before parsing.
@@ -72,7 +83,7 @@ func (b *builder) typeArg(d *marks.Decl, in types.Object, m *marks.Mark, arg ann
 		return id
 	})
 	if failed {
-		return model.Type{}
+		return nil
 	}
 	expr, err := parser.ParseExpr(text)
 	var t types.Type
@@ -83,7 +94,7 @@ func (b *builder) typeArg(d *marks.Decl, in types.Object, m *marks.Mark, arg ann
 	}
 	if err != nil {
 		b.Report.Errorf(pos, "%s is not a type: %v", arg.Value, err).Hint("write T, *T, pkg.T or T[A]; separate several types with spaces")
-		return model.Type{}
+		return nil
 	}
 	for _, obj := range objects {
 		if obj.Pkg() != nil && obj.Pkg() != in.Pkg() && !b.Env.Importable(b.site.Path, obj.Pkg()) {
@@ -91,7 +102,7 @@ func (b *builder) typeArg(d *marks.Decl, in types.Object, m *marks.Mark, arg ann
 				Hint("move the type to a package that both can import")
 		}
 	}
-	return b.spell(t, in, pos)
+	return t
 }
 
 var errNoType = errors.New("it is malformed")

@@ -19,12 +19,12 @@ var (
 // checkStray reports the directives that describe a component on a declaration
 // that is none.
 func (c *Collector) checkStray(d *marks.Decl) {
-	if d.Damaged || DeclaresComponent(d) || d.Place == annotations.Package {
+	if d.Damaged || DeclaresComponent(d) || d.Get("decorate", "invoke") != nil || d.Place == annotations.Package {
 		return
 	}
 	for _, m := range d.Marks {
 		onType := d.Place&(annotations.Type|annotations.Interface) != 0
-		if slices.Contains(memberVerbs, m.Verb) && !onType || slices.Contains([]string{"scan", "service", "extension"}, m.Verb) {
+		if slices.Contains(memberVerbs, m.Verb) && !onType || slices.Contains([]string{"around", "scan", "service", "extension"}, m.Verb) {
 			continue
 		}
 		e := c.Report.Errorf(m.Pos, "//fit:%s stands on %s, which is not a component", m.Verb, d.Name.Name)

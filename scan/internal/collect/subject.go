@@ -24,6 +24,7 @@ type subject struct {
 	defaults  wiring.Flags
 	params    []*types.TypeParam
 	byValue   bool
+	role      wiring.Flags // of a decorator, a proxy with aspects or an invoked function
 }
 
 // ConstructorNames returns the names under which a type's constructor is sought.
@@ -79,12 +80,18 @@ func (c *Collector) declare(p *Package, d *marks.Decl, receivers []*Component) {
 		sig := s.ctor.Signature()
 		s.params = slices.AppendSeq(slices.Collect(sig.TypeParams().TypeParams()), sig.RecvTypeParams().TypeParams())
 	}
+	c.add(p, s, before)
+}
+
+// add builds s for the table of p. before is the length that the report had when
+// work on s began.
+func (c *Collector) add(p *Package, s subject, before int) {
 	args := make([]types.Type, len(s.params))
 	for i, param := range s.params {
 		args[i] = param
 	}
 	if comp := c.build(s, args, c.Env.Site(p.Types.Path())); comp != nil {
-		comp.Broken = d.Damaged || c.Report.FailedSince(before)
+		comp.Broken = s.decl.Damaged || c.Report.FailedSince(before)
 		p.Components = append(p.Components, comp)
 	}
 }
@@ -129,6 +136,9 @@ func (c *Collector) constructor(d *marks.Decl, obj *types.TypeName) *types.Func 
 	for _, name := range names {
 		f, ok := obj.Pkg().Scope().Lookup(name).(*types.Func)
 		if !ok {
+			continue
+		}
+		if c.Env.Marks(f).Get("decorate") != nil && !chosen {
 			continue
 		}
 		marked := DeclaresComponent(c.Env.Marks(f))
@@ -187,6 +197,9 @@ func (c *Collector) nameGenerated(p *Package) {
 		}
 		if comp.Kind == model.Contract {
 			comp.Value = model.Code(unique("fit" + Title(d.Name.Name) + "Contract"))
+		}
+		if comp.Kind == model.AspectProxy {
+			comp.Value = model.Code(unique("fit" + Title(d.Name.Name) + "Aspects"))
 		}
 	}
 }

@@ -55,7 +55,7 @@ func (s *scanner) indexForHints(p *load.Package) {
 						methods[owner] = map[string]*ast.FuncType{}
 					}
 					methods[owner][decl.Name.Name] = decl.Type
-				} else if results := decl.Type.Results; results != nil && len(results.List) > 0 {
+				} else if results := decl.Type.Results; results != nil && len(results.List) > 0 && s.source(f).at[decl.Name.Pos()].Get("decorate") == nil {
 					name := marks.BaseName(results.List[0].Type).Name
 					x.providers[name] = append(x.providers[name], at(decl.Name, results.List[0].Type))
 				}

@@ -25,6 +25,7 @@ type Derived struct {
 	File      string
 
 	maker    *maker
+	chain    []*Derived // what led to its derivation, ending with itself
 	defaults wiring.Flags
 }
 
@@ -43,6 +44,7 @@ const (
 // A deriver is the state of deriving components for one root.
 type deriver struct {
 	generics   []*collect.Component
+	decorators []*collect.Component // the generic ones
 	extensions map[*types.TypeName]collect.Extension
 	hosts      map[string]bool
 	top        *space
@@ -77,15 +79,17 @@ func (r *resolver) deriveAll(g *graph) []*Derived {
 	for _, m := range r.root.Members {
 		r.hosts[m.Types.Path()] = m.Writable || r.hosts[m.Types.Path()]
 		for _, c := range m.Components {
-			if tables[c] = m.Types.Path(); c.Generic != nil {
+			if tables[c] = m.Types.Path(); c.Generic != nil && c.Flags.IsComponent() {
 				r.generics = append(r.generics, c)
+			} else if c.Generic != nil {
+				r.decorators = append(r.decorators, c)
 			}
 		}
 		for _, e := range m.Extensions {
 			r.extensions[e.Type] = e
 		}
 	}
-	if len(r.generics)+len(r.extensions) == 0 && !r.root.Auto {
+	if len(r.generics)+len(r.decorators)+len(r.extensions) == 0 && !r.root.Auto {
 		return nil
 	}
 	for _, d := range r.root.Inherited {
@@ -93,11 +97,12 @@ func (r *resolver) deriveAll(g *graph) []*Derived {
 	}
 	for _, n := range g.Nodes {
 		for i, l := range n.Links {
-			if l.Leaf() == nil {
+			if l.Leaf() == nil && n.Wrapped() == nil && isRequest(n.Data, i) {
 				r.satisfy(n.Space, n, n.Data.Needs[i], request{host: tables[n.Data], constraints: n.Data.Constraints})
 			}
 		}
 	}
+	r.deriveDecorators(g, tables)
 	return r.derived
 }
 
@@ -119,12 +124,20 @@ func (r *resolver) satisfy(s *space, asker *node, m model.Need, req request) {
 		r.answers[req.need] = answers
 	}
 	for _, d := range answers {
-		constraints := slices.Compact(slices.Sorted(slices.Values(slices.Concat(req.constraints, d.Constraints))))
-		if slices.ContainsFunc(d.Builds, func(have []string) bool { return Subset(have, constraints) }) {
-			continue
-		}
-		d.Builds = append(d.Builds, constraints)
-		for _, next := range d.Needs {
+		r.require(d, req)
+	}
+}
+
+// require notes that d is needed in the builds that req is made in, and derives
+// what d lacks in turn.
+func (r *resolver) require(d *Derived, req request) {
+	constraints := slices.Compact(slices.Sorted(slices.Values(slices.Concat(req.constraints, d.Constraints))))
+	if slices.ContainsFunc(d.Builds, func(have []string) bool { return Subset(have, constraints) }) {
+		return
+	}
+	d.Builds = append(d.Builds, constraints)
+	for i, next := range d.Needs {
+		if isRequest(d.Component, i) {
 			r.satisfy(r.top, nil, next, request{host: d.Host, constraints: constraints, chain: append(req.chain, d)})
 		}
 	}
@@ -270,7 +283,7 @@ func (r *resolver) keep(d *Derived, req request) *Derived {
 		r.homeless(req)
 	}
 	d.defaults, r.names[d.Name] = r.root.Defaults, true
-	r.derived = append(r.derived, d)
+	r.derived, d.chain = append(r.derived, d), append(slices.Clip(req.chain), d)
 	return d
 }
 

@@ -15,33 +15,52 @@ const mostRivals = 32
 
 // explain returns the graph as plain data.
 func (r *resolver) explain(g *graph) []*model.Node {
-	nodes := make([]*model.Node, len(g.Nodes))
+	var nodes []*model.Node
 	var started []*node
-	for i, n := range g.Nodes {
+	for _, n := range g.Nodes {
+		if n.Wrapped() != nil { // wrappers come last, and are shown as their decorator
+			if decorator := nodes[n.Decorator().ID]; !slices.Contains(decorator.Wraps, int(n.Subject().ID)) {
+				decorator.Wraps = append(decorator.Wraps, int(n.Subject().ID))
+			}
+			continue
+		}
 		out := &model.Node{Name: n.Name, Container: n.Space.Path, Component: n.Data.Component, Flags: n.Flags, StartedBy: -1}
 		out.Links = make([]model.Link, len(n.Needs))
 		for _, e := range n.Edges {
 			if e.Need < 0 {
 				out.Interceptors = append(out.Interceptors, int(e.To.ID))
 			} else {
-				out.Links[e.Need].Targets = append(out.Links[e.Need].Targets, int(e.To.ID))
-				out.Links[e.Need].Deferred = e.Kind&wiring.ByProvider != 0
+				l := &out.Links[e.Need]
+				l.Targets, l.Deferred = append(l.Targets, int(e.To.Subject().ID)), e.Kind&wiring.ByProvider != 0
+				for _, decorator := range decoratorsOf(e.To) {
+					if !slices.Contains(l.Wrappers, int(decorator.ID)) {
+						l.Wrappers = append(l.Wrappers, int(decorator.ID))
+					}
+				}
 			}
 		}
 		for j := range n.Needs {
 			out.Links[j].Reason, out.Links[j].Rivals = r.reason(n, &n.Needs[j], n.Links[j])
 		}
+		if n.Flags&wiring.Decorator != 0 {
+			out.Links[0].Reason = model.Wrapped
+		}
+		if !n.Flags.IsComponent() {
+			out.Flags = n.Flags &^ (wiring.Prototype | wiring.Lazy | wiring.Ready) // which only the container needs
+		}
 		out.Role = r.role(n)
-		if out.AtStart = n.Flags.Shared() && (n.Flags&wiring.Lazy == 0 || out.Role != ""); out.AtStart {
+		if out.AtStart = n.Flags.Shared() && (out.Flags&wiring.Lazy == 0 || out.Role != ""); out.AtStart {
 			started = append(started, n)
 		}
-		nodes[i] = out
+		nodes = append(nodes, out)
 	}
 	for ; len(started) > 0; started = started[1:] {
 		for _, e := range started[0].Edges {
-			if to := nodes[e.To.ID]; e.Kind&wiring.ByProvider == 0 && !to.AtStart {
-				to.AtStart, to.StartedBy = true, int(started[0].ID)
-				started = append(started, e.To)
+			for _, n := range append(decoratorsOf(e.To), e.To.Subject()) {
+				if to := nodes[n.ID]; e.Kind&wiring.ByProvider == 0 && !to.AtStart {
+					to.AtStart, to.StartedBy = true, int(started[0].ID)
+					started = append(started, n)
+				}
 			}
 		}
 	}
@@ -91,7 +110,8 @@ func (r *resolver) reason(n *node, want *need, l link) (model.Reason, []int) {
 	if l.Node == nil {
 		return model.Absent, nil
 	}
-	winner, rivals := l.Node, r.rivals(n, l.Node, t)
+	winner := l.Node.Subject()
+	rivals := r.rivals(n, winner, t)
 	var ids []int
 	for _, rival := range rivals {
 		ids = append(ids, int(rival.ID))

@@ -49,7 +49,7 @@ func (r *resolver) lookUp(g *graph) {
 // targets appends the index of each node that l reaches.
 func targets(ids []int, l link) []int {
 	if l.Node != nil {
-		return append(ids, int(l.Node.ID))
+		return append(ids, int(l.Node.Subject().ID))
 	}
 	if l.Group != nil {
 		for _, item := range l.Group.Items {

@@ -71,7 +71,7 @@ func Resolve(c *collect.Collector, world World, root Root, list *report.List) ([
 	if len(derived) > 0 {
 		g, problems = r.build(derived)
 	}
-	r.reportAll(problems)
+	r.reportAll(r.checkDecorators(g, problems))
 	r.warnOfEmptyCollections(g)
 	r.lookUp(g)
 	return r.explain(g), derived
@@ -168,7 +168,7 @@ func (r *resolver) checkRelatives(declared []*node) {
 				byType[n.Type] = append(byType[n.Type], n)
 			}
 		}
-		found := slices.DeleteFunc(slices.Concat(byType[t.Key], byType[r.Types.Flip(t.Key)]), func(o *node) bool { return o == n })
+		found := slices.DeleteFunc(slices.Concat(byType[t.Key], byType[r.Types.Flip(t.Key)]), func(o *node) bool { return o == n || !o.Flags.IsComponent() })
 		if len(found) == 0 && !r.root.Open {
 			r.list.At(n.Data.Pos, "%s has the %s %s, which is not the type of any other component", n.Name, role, t.Text).
 				Hint("mark %s //fit:component, and scan its package", t.Text)

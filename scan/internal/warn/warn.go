@@ -29,7 +29,7 @@ func (p *Package) components() []*collect.Component {
 	var sound []*collect.Component
 	if p.Collected != nil {
 		for _, c := range p.Collected.Components {
-			if !c.Broken && c.Object() != nil {
+			if !c.Broken && c.Object() != nil && c.Flags.IsComponent() {
 				sound = append(sound, c)
 			}
 		}

@@ -26,6 +26,8 @@ type Account struct {
 	PassedOverBy  []Choice `json:"passedOverBy,omitempty"`
 	Intercepts    []string `json:"intercepts,omitempty"`
 	InterceptedBy []string `json:"interceptedBy,omitempty"`
+	Wraps         []string `json:"wraps,omitempty"`
+	WrappedBy     []string `json:"wrappedBy,omitempty"`
 }
 
 // A Choice is a request, and how it was decided.
@@ -36,6 +38,8 @@ type Choice struct {
 	Gets     []string       `json:"gets,omitempty"`
 	Reason   model.Reason   `json:"reason"`
 	Rivals   []string       `json:"rivals,omitempty"`
+	// Through lists the decorators on the way, outermost first.
+	Through []string `json:"through,omitempty"`
 }
 
 // Explain describes each component that a name or type stands for.
@@ -48,6 +52,7 @@ func (g *Graph) Explain(query string) ([]Account, error) {
 			Component: g.component(i), Doc: n.Component.Doc, ProvidedBy: provider(n), Built: g.built(i), Chain: g.chain(i),
 			Needs: g.choices(g.requests(i)), NeededBy: g.choices(g.chosen[i]), PassedOverBy: g.choices(g.passed[i]),
 			Intercepts: g.names(g.intercepts[i]), InterceptedBy: g.names(n.Interceptors),
+			Wraps: g.names(n.Wraps), WrappedBy: g.names(g.wrappers[i]),
 		})
 	}
 	return accounts, err
@@ -64,7 +69,7 @@ func (g *Graph) names(nodes []int) []string {
 func (g *Graph) choices(requests []request) []Choice {
 	var choices []Choice
 	for _, r := range requests {
-		c := Choice{From: g.name(r.from), Request: r.String(), Position: r.Pos, Gets: g.names(r.Targets), Reason: r.Reason}
+		c := Choice{From: g.name(r.from), Request: r.String(), Position: r.Pos, Gets: g.names(r.Targets), Reason: r.Reason, Through: g.names(r.Wrappers)}
 		if r.Reason == model.Absent && !r.Optional { // it may also be ambiguous
 			c.Reason = "no one component can be chosen"
 		}
@@ -84,6 +89,8 @@ func provider(n *model.Node) string {
 	switch c := n.Component; {
 	case n.Flags&wiring.Proxy != 0:
 		return "a generated proxy for the service"
+	case c.Kind == model.AspectProxy:
+		return "a generated proxy that calls the aspects"
 	case c.Kind == model.External:
 		return "the program, with registry.Supply"
 	case c.Kind == model.Contract:
@@ -110,6 +117,10 @@ func (g *Graph) built(i int) string {
 	switch {
 	case n.Flags&(wiring.External|wiring.Ready) != 0:
 		return "outside the container"
+	case n.Flags&wiring.Decorator != 0:
+		when = "once for each instance that it wraps, when that is first asked for"
+	case n.Flags&wiring.Invoked != 0:
+		when = "called once at start, after the eager components"
 	case n.Flags&wiring.Scoped != 0:
 		when = "once in each scope that asks for it"
 	case n.Flags&wiring.Prototype != 0:
@@ -140,7 +151,9 @@ func (g *Graph) chain(i int) []string {
 	for ; g.nodes[i].StartedBy >= 0; i = g.nodes[i].StartedBy {
 		by := g.nodes[i].StartedBy
 		step := fmt.Sprintf("%s is intercepted by %s", g.name(by), g.name(i))
-		if at := slices.IndexFunc(g.chosen[i], func(r request) bool { return r.from == by && !r.Deferred }); at >= 0 {
+		if g.nodes[i].Flags&wiring.Decorator != 0 {
+			step = fmt.Sprintf("%s gets a dependency through %s", g.name(by), g.name(i))
+		} else if at := slices.IndexFunc(g.chosen[i], func(r request) bool { return r.from == by && !r.Deferred }); at >= 0 {
 			step = fmt.Sprintf("%s needs %s (%s)", g.name(by), g.name(i), g.chosen[i][at].Pos)
 		}
 		steps = append(steps, step)
@@ -198,6 +211,8 @@ func (p *printer) account(a Account) {
 	}
 	p.fact(1, "intercepts", a.Intercepts...)
 	p.fact(1, "intercepted by", a.InterceptedBy...)
+	p.fact(1, "wraps", a.Wraps...)
+	p.fact(1, "wrapped by", a.WrappedBy...)
 	for _, c := range a.Needs {
 		p.line(1, "needs %s (%s)", c.Request, c.Position)
 		p.outcome(c)
@@ -205,9 +220,10 @@ func (p *printer) account(a Account) {
 	for _, c := range a.NeededBy {
 		p.line(1, "needed by %s, as %s (%s)", c.From, c.Request, c.Position)
 		p.fact(2, "chosen", string(c.Reason))
+		p.fact(2, "through", c.Through...)
 		p.fact(2, "passed over", c.Rivals...)
 	}
-	if len(a.NeededBy) == 0 {
+	if len(a.NeededBy)+len(a.Wraps) == 0 {
 		p.line(1, "needed by no component")
 	}
 	for _, c := range a.PassedOverBy {
@@ -223,5 +239,6 @@ func (p *printer) outcome(c Choice) {
 	} else {
 		p.fact(2, "gets "+strings.Join(c.Gets, ", "), string(c.Reason))
 	}
+	p.fact(2, "through", c.Through...)
 	p.fact(2, "passed over", c.Rivals...)
 }

@@ -21,6 +21,8 @@ type Graph struct {
 	chosen, passed [][]request
 	// intercepts lists, for each graph interceptor, its targets.
 	intercepts [][]int
+	// wrappers lists, for each component, the decorators that apply to it.
+	wrappers [][]int
 }
 
 // A request is one need of one node.
@@ -33,7 +35,7 @@ type request struct {
 // New indexes the graph of root.
 func New(root *model.Root) *Graph {
 	size := len(root.Nodes)
-	g := &Graph{root.Path, root.Nodes, make([][]request, size), make([][]request, size), make([][]int, size)}
+	g := &Graph{root.Path, root.Nodes, make([][]request, size), make([][]request, size), make([][]int, size), make([][]int, size)}
 	for i, n := range g.nodes {
 		for _, r := range g.requests(i) {
 			for _, to := range r.Targets {
@@ -42,6 +44,9 @@ func New(root *model.Root) *Graph {
 			for _, to := range r.Rivals {
 				g.passed[to] = append(g.passed[to], r)
 			}
+		}
+		for _, wrapped := range n.Wraps {
+			g.wrappers[wrapped] = append(g.wrappers[wrapped], i)
 		}
 		for _, by := range n.Interceptors {
 			g.intercepts[by] = append(g.intercepts[by], i)
@@ -107,7 +112,8 @@ func (g *Graph) traits(i int) []string {
 	} else if n.Flags&wiring.Lazy != 0 {
 		traits = append(traits, "lazy")
 	}
-	const shown = wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Registrar | wiring.External | wiring.Derived | wiring.Proxy
+	const shown = wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Registrar | wiring.External | wiring.Derived | wiring.Proxy |
+		wiring.Decorator | wiring.Around | wiring.Invoked
 	for _, name := range model.FlagNames(n.Flags&shown | n.Component.Flags&wiring.Inactive) {
 		traits = append(traits, strings.ToLower(name))
 	}
@@ -151,6 +157,12 @@ func (g *Graph) Diagram(focus string, depth int) (diagram.Graph, error) {
 			for _, to := range r.Targets {
 				node.Needs = append(node.Needs, diagram.Edge{To: to, Label: r.String(), Reason: string(r.Reason), Deferred: r.Deferred})
 			}
+			for _, to := range r.Wrappers {
+				node.Needs = append(node.Needs, diagram.Edge{To: to, Label: r.String(), Reason: "it wraps what is asked for", Deferred: r.Deferred})
+			}
+		}
+		for _, to := range n.Wraps {
+			node.Needs = append(node.Needs, diagram.Edge{To: to, Label: "wraps"})
 		}
 		for _, to := range n.Interceptors {
 			node.Needs = append(node.Needs, diagram.Edge{To: to, Label: "graph interceptor"})

@@ -42,7 +42,7 @@ func (g *Graph) List(onlyUnused bool) []Component {
 // components are left out: looking them up is how a scope is used.
 func (g *Graph) unused(i int) bool {
 	n := g.nodes[i]
-	return !n.AtStart && n.Flags&(wiring.Scoped|wiring.External) == 0 && len(g.intercepts[i]) == 0 && !g.isClass(i) &&
+	return !n.AtStart && n.Flags&(wiring.Scoped|wiring.External) == 0 && len(g.intercepts[i])+len(n.Wraps) == 0 && !g.isClass(i) &&
 		!slices.ContainsFunc(g.chosen[i], func(r request) bool { return r.from != i })
 }
 
