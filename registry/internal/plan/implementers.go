@@ -100,11 +100,11 @@ func (v *View) indexCandidates() {
 	x, bound := &v.candidates, v.Plan.catalog.bindings != nil
 	x.nodes = newNameIndex(len(v.Space.Nodes))
 	for k, n := range v.Space.Nodes {
-		switch roles := n.Data.Roles; {
+		switch {
 		// If the bindings are stale, only a preferred component can win over theirs.
-		case bound && roles&scanned != 0 && n.Flags&wiring.Preferred == 0:
+		case bound && n.Data.Roles&scanned != 0 && n.Flags&wiring.Preferred == 0:
 			x.nodes.add(n.Data.Def.Name, k)
-		case !bound && roles&methodsListed != 0:
+		case !bound && methodsListed(n):
 			for name := range strings.FieldsSeq(n.Data.Def.Methods) {
 				x.nodes.add(name, k)
 			}

@@ -2,15 +2,9 @@ package plan
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 
-	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
-	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -18,11 +12,9 @@ import (
 type Roles uint32
 
 const (
-	// methodsListed says that the definition's list of methods is up to date.
-	methodsListed Roles = 1 << iota
 	// scanned says that the definition is in a table in every build, so that the
 	// module's bindings speak for it.
-	scanned
+	scanned Roles = 1 << iota
 	// HasHooks says that an instance may implement a hook interface or io.Closer.
 	HasHooks
 	postConstructs
@@ -55,67 +47,6 @@ const (
 
 	singletonsOnly = Intercepts | Listens | ObservesInitialized | ObservesStarted | ObservesStopping
 )
-
-// roleMethods has a method of each interface that gives its implementers a role.
-var roleMethods = [...]struct {
-	name  string
-	iface any
-	role  Roles
-}{
-	{"PostConstruct", (*lifecycle.PostConstructor)(nil), HasHooks | postConstructs},
-	{"PreDestroy", (*lifecycle.PreDestroyer)(nil), HasHooks},
-	{"Close", (*interface{ Close() error })(nil), HasHooks},
-	{"Intercepts", (*lifecycle.Interceptor)(nil), Intercepts},
-	{"OnEvent", (*lifecycle.Listener)(nil), HasHooks | Listens},
-	{"OnInitialized", (*lifecycle.InitializedObserver)(nil), HasHooks | ObservesInitialized},
-	{"OnStarted", (*lifecycle.StartedObserver)(nil), HasHooks | ObservesStarted},
-	{"OnStopping", (*lifecycle.StoppingObserver)(nil), HasHooks | ObservesStopping},
-}
-
-// rolesOf finds the roles that follow from n's type.
-func (p *Plan) rolesOf(n *Node) Roles {
-	if !n.Flags.IsComponent() {
-		return 0
-	}
-	t := typekey.Type(n.Type)
-	isInterface := t.Kind() == reflect.Interface
-	var found Roles
-	listed := 0
-	for rest := n.Data.Def.Methods; rest != ""; {
-		var name string
-		name, rest, _ = strings.Cut(rest, " ")
-		if !isInterface && !exported(name) {
-			continue // NumMethod does not count it
-		}
-		listed++
-		for i := range roleMethods {
-			if m := &roleMethods[i]; m.name == name && typekey.Fits(n.Type, m.iface) {
-				found |= m.role
-			}
-		}
-	}
-	if listed == t.NumMethod() && (listed > 0 || n.Data.Def.Pos != "") {
-		found |= methodsListed
-	} else {
-		for _, m := range roleMethods {
-			if typekey.Fits(n.Type, m.iface) {
-				found |= m.role
-			}
-		}
-	}
-	if isInterface {
-		found |= HasHooks
-	}
-	if n.Flags&wiring.Registrar != 0 && typekey.Fits(n.Type, p.catalog.Types.Registrar) {
-		found |= FillsChild
-	}
-	return withoutEmbeddedRoles(n, found)
-}
-
-func exported(name string) bool {
-	first, _ := utf8.DecodeRuneInString(name)
-	return unicode.IsUpper(first)
-}
 
 // findChains finds the interceptors and listeners, and what they need.
 func (p *Plan) findChains() {
