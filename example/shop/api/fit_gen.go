@@ -80,11 +80,11 @@ var fitComponents = []gen.Component{
 	{
 		Name: "api.placeOrder", Type: (*Route)(nil), Pos: "api/", Constructor: placeOrder,
 		Needs: []gen.Need{
-			{Type: (**orders.Service)(nil)},
+			{Type: (*orders.Desk)(nil)},
 		},
 		New: func(c *gen.Call) {
-			var _ func(*orders.Service) Route = placeOrder
-			arg0, _ := c.Args[0].(*orders.Service)
+			var _ func(orders.Desk) Route = placeOrder
+			arg0, _ := c.Args[0].(orders.Desk)
 			c.Value = placeOrder(arg0)
 		},
 	},

@@ -33,13 +33,13 @@ func showProduct(products table.Table[catalog.Product]) Route {
 }
 
 //fit:component
-func placeOrder(service *orders.Service) Route {
+func placeOrder(desk orders.Desk) Route {
 	return Route{"POST /orders", http.StatusCreated, func(r *http.Request) (any, error) {
 		req, err := decode[orders.Request](r)
 		if err != nil {
 			return nil, err
 		}
-		return service.Place(r.Context(), req)
+		return desk.Place(r.Context(), req)
 	}}
 }
 

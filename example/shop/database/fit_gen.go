@@ -62,4 +62,21 @@ var fitComponents = []gen.Component{
 			Graph: gen.GraphOf[*sql.DB]{},
 		},
 	},
+	{
+		Name: "database.Transactional", Type: (**Transactional)(nil), Pos: "database/transaction.go",
+		Needs: []gen.Need{
+			{Type: (**sql.DB)(nil), Flags: gen.Field},
+		},
+		New: func(c *gen.Call) {
+			_ = func(v *Transactional) {
+				var _ **sql.DB = &v.db
+			}
+			c.Value = &Transactional{}
+		},
+		More: &gen.More{
+			Members: []gen.Member{
+				{Name: "db", Needs: gen.Indexes{0}, Inject: func(c *gen.Call) { c.Value.(*Transactional).db, _ = c.Args[0].(*sql.DB) }},
+			},
+		},
+	},
 }

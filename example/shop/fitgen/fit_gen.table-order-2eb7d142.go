@@ -9,6 +9,7 @@ import (
 	errors "errors"
 	fmt "fmt"
 
+	database "github.com/fitscan/fit/example/shop/database"
 	orders "github.com/fitscan/fit/example/shop/orders"
 	table "github.com/fitscan/fit/example/shop/table"
 )
@@ -20,7 +21,7 @@ func fitTableOrder2eb7d142New(db *sql.DB) table.Table[orders.Order] {
 }
 
 func (t *fitTableOrder2eb7d142) All(ctx context.Context) ([]orders.Order, error) {
-	rows, err := t.db.QueryContext(ctx, `SELECT id, customer, cents, currency FROM orders ORDER BY id`)
+	rows, err := database.Within(ctx, t.db).QueryContext(ctx, `SELECT id, customer, cents, currency FROM orders ORDER BY id`)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +38,7 @@ func (t *fitTableOrder2eb7d142) All(ctx context.Context) ([]orders.Order, error)
 }
 
 func (t *fitTableOrder2eb7d142) Get(ctx context.Context, id int64) (row orders.Order, err error) {
-	err = t.db.QueryRowContext(ctx, `SELECT id, customer, cents, currency FROM orders WHERE id = ?`, id).Scan(&row.ID, &row.Customer, &row.Cents, &row.Currency)
+	err = database.Within(ctx, t.db).QueryRowContext(ctx, `SELECT id, customer, cents, currency FROM orders WHERE id = ?`, id).Scan(&row.ID, &row.Customer, &row.Cents, &row.Currency)
 	if errors.Is(err, sql.ErrNoRows) {
 		err = fmt.Errorf("order %d: %w", id, table.ErrNotFound)
 	}
@@ -45,5 +46,5 @@ func (t *fitTableOrder2eb7d142) Get(ctx context.Context, id int64) (row orders.O
 }
 
 func (t *fitTableOrder2eb7d142) Insert(ctx context.Context, row *orders.Order) error {
-	return t.db.QueryRowContext(ctx, `INSERT INTO orders (id, customer, cents, currency) VALUES (NULL, ?, ?, ?) RETURNING id`, row.Customer, row.Cents, row.Currency).Scan(&row.ID)
+	return database.Within(ctx, t.db).QueryRowContext(ctx, `INSERT INTO orders (id, customer, cents, currency) VALUES (NULL, ?, ?, ?) RETURNING id`, row.Customer, row.Cents, row.Currency).Scan(&row.ID)
 }

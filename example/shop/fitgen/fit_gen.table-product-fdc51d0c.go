@@ -10,6 +10,7 @@ import (
 	fmt "fmt"
 
 	catalog "github.com/fitscan/fit/example/shop/catalog"
+	database "github.com/fitscan/fit/example/shop/database"
 	table "github.com/fitscan/fit/example/shop/table"
 )
 
@@ -20,7 +21,7 @@ func fitTableProductfdc51d0cNew(db *sql.DB) table.Table[catalog.Product] {
 }
 
 func (t *fitTableProductfdc51d0c) All(ctx context.Context) ([]catalog.Product, error) {
-	rows, err := t.db.QueryContext(ctx, `SELECT id, name, cents FROM products ORDER BY id`)
+	rows, err := database.Within(ctx, t.db).QueryContext(ctx, `SELECT id, name, cents FROM products ORDER BY id`)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +38,7 @@ func (t *fitTableProductfdc51d0c) All(ctx context.Context) ([]catalog.Product, e
 }
 
 func (t *fitTableProductfdc51d0c) Get(ctx context.Context, id int64) (row catalog.Product, err error) {
-	err = t.db.QueryRowContext(ctx, `SELECT id, name, cents FROM products WHERE id = ?`, id).Scan(&row.ID, &row.Name, &row.Cents)
+	err = database.Within(ctx, t.db).QueryRowContext(ctx, `SELECT id, name, cents FROM products WHERE id = ?`, id).Scan(&row.ID, &row.Name, &row.Cents)
 	if errors.Is(err, sql.ErrNoRows) {
 		err = fmt.Errorf("product %d: %w", id, table.ErrNotFound)
 	}
@@ -45,5 +46,5 @@ func (t *fitTableProductfdc51d0c) Get(ctx context.Context, id int64) (row catalo
 }
 
 func (t *fitTableProductfdc51d0c) Insert(ctx context.Context, row *catalog.Product) error {
-	return t.db.QueryRowContext(ctx, `INSERT INTO products (id, name, cents) VALUES (NULL, ?, ?) RETURNING id`, row.Name, row.Cents).Scan(&row.ID)
+	return database.Within(ctx, t.db).QueryRowContext(ctx, `INSERT INTO products (id, name, cents) VALUES (NULL, ?, ?) RETURNING id`, row.Name, row.Cents).Scan(&row.ID)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/fitscan/fit/example/shop/table"
 	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/gen/weave"
 )
 
 // FitComponents lists components for the container.
@@ -29,6 +30,22 @@ var fitComponents = []gen.Component{
 		More: &gen.More{
 			Annotations: gen.Names{"order 2"},
 			Order:       2,
+		},
+	},
+	{
+		Name: "orders.Desk.around", Type: (*Desk)(nil), Pos: "orders/orders.go", Flags: gen.Decorator | gen.Around,
+		Needs: []gen.Need{
+			{Type: (*Desk)(nil)},
+			{Type: (**database.Transactional)(nil)},
+		},
+		New: func(c *gen.Call) {
+			if to, ok := c.Args[0].(Desk); ok {
+				c.Value = &fitDeskAspects{to: to, chains: [...]weave.Chain{
+					weave.NewChain(c.Subject, "orders.Desk", "Place",
+						weave.Advice{Aspect: c.Args[1]},
+					),
+				}}
+			}
 		},
 	},
 	{
@@ -62,4 +79,41 @@ var fitComponents = []gen.Component{
 			Annotations: gen.Names{"lazy"},
 		},
 	},
+}
+
+// fitDeskAspects passes the calls of Desk through its aspects.
+type fitDeskAspects struct {
+	to     Desk
+	chains [1]weave.Chain
+}
+
+// If what follows does not compile, the interface has changed: run fitscan.
+func _(p *fitDeskAspects) Desk { return p }
+
+func (p *fitDeskAspects) Place(ctx context.Context, a1 Request) (Receipt, error) {
+	f := &fitDeskAspectsPlace{to: p.to, a1: a1}
+	err := p.chains[0].Run(ctx, f, f.steps[:])
+	return f.r0, err
+}
+
+// fitDeskAspectsPlace is one call of Place.
+type fitDeskAspectsPlace struct {
+	steps [1]weave.Step
+	to    Desk
+	a1    Request
+	r0    Receipt
+}
+
+func (f *fitDeskAspectsPlace) Invoke(ctx weave.Context, step *weave.Step) (err weave.Error) {
+	r0, err := f.to.Place(ctx, f.a1)
+	step.Keep(func() { f.r0 = r0 })
+	return err
+}
+
+func (f *fitDeskAspectsPlace) Args() weave.Values {
+	return weave.Values{f.a1}
+}
+
+func (f *fitDeskAspectsPlace) Results() weave.Results {
+	return weave.Results{weave.At(&f.r0)}
 }

@@ -53,7 +53,13 @@ type Receipt struct {
 	pricing.Bill
 }
 
-// Service places orders.
+// A Desk takes orders, each in a transaction of its own.
+type Desk interface {
+	//fit:around database.Transactional
+	Place(ctx context.Context, req Request) (Receipt, error)
+}
+
+// Service is the Desk.
 //
 //fit:component
 type Service struct {
@@ -73,7 +79,8 @@ func NewService(
 	return &Service{products, orders, carts, gateway}
 }
 
-// Place prices a request, charges for it and stores the order.
+// Place prices a request, stores the order and charges for it. The charge comes
+// last, because a transaction can take back the order and not the payment.
 func (s *Service) Place(ctx context.Context, req Request) (Receipt, error) {
 	if req.Customer == "" || len(req.Items) == 0 {
 		return Receipt{}, fmt.Errorf("%w: it needs a customer and an item", ErrInvalid)
@@ -93,12 +100,11 @@ func (s *Service) Place(ctx context.Context, req Request) (Receipt, error) {
 		cart.Add(product, item.Quantity)
 	}
 	bill := cart.Checkout()
-	if err := s.gateway.Charge(ctx, req.Customer, bill.Cents); err != nil {
+	order := Order{Customer: req.Customer, Cents: bill.Cents, Currency: bill.Currency}
+	if err := s.orders.Insert(ctx, &order); err != nil {
 		return Receipt{}, err
 	}
-	// The customer has paid, so the order is stored even if they hang up.
-	order := Order{Customer: req.Customer, Cents: bill.Cents, Currency: bill.Currency}
-	if err := s.orders.Insert(context.WithoutCancel(ctx), &order); err != nil {
+	if err := s.gateway.Charge(ctx, req.Customer, bill.Cents); err != nil {
 		return Receipt{}, err
 	}
 	return Receipt{order.ID, bill}, nil

@@ -55,19 +55,43 @@ func TestPlaceChargesTheTotal(t *testing.T) {
 	assert.Equal(t, []orders.Order{{ID: receipt.ID, Customer: "ann", Cents: 660, Currency: "EUR"}}, stored)
 }
 
-func TestDeclinedOrderIsNotStored(t *testing.T) {
+// gatewayFunc is a gateway whose answer can change from call to call.
+type gatewayFunc func() error
+
+func (f gatewayFunc) Charge(context.Context, string, int64) error { return f() }
+
+func TestAnOrderIsKeptOnlyIfItIsPaid(t *testing.T) {
 	t.Parallel()
-	c := fittest.Start(t, fitgen.Module,
-		fittest.Only[*orders.Service](),
-		registry.Replace[payment.Gateway](&fakeGateway{err: payment.ErrDeclined}),
-		registry.Supply(slog.New(slog.DiscardHandler)))
+	unavailable := payment.ErrUnavailable
+	for name, answers := range map[string][]error{
+		"declined, and not asked again": {payment.ErrDeclined},
+		"paid at the third attempt":     {unavailable, unavailable, nil},
+		"unavailable three times":       {unavailable, unavailable, unavailable},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ctx, hangUp := context.WithCancel(t.Context())
+			defer hangUp()
+			calls, last := 0, answers[len(answers)-1]
+			c := fittest.Start(t, fitgen.Module,
+				fittest.Only[orders.Desk](),
+				registry.Replace[payment.Gateway](gatewayFunc(func() error {
+					if calls++; calls == len(answers) {
+						hangUp() // which must not undo a paid order
+					}
+					return answers[calls-1]
+				})),
+				registry.Supply(slog.New(slog.DiscardHandler)))
 
-	_, err := fittest.Get[*orders.Service](t, c).Place(t.Context(), twoCups)
-	require.ErrorIs(t, err, payment.ErrDeclined)
+			_, err := fittest.Get[orders.Desk](t, c).Place(ctx, twoCups)
+			require.ErrorIs(t, err, last)
+			assert.Equal(t, len(answers), calls)
 
-	sales, err := fittest.Get[*orders.Report](t, c).Sales(t.Context(), "EUR")
-	require.NoError(t, err)
-	assert.Zero(t, sales.Orders)
+			sales, err := fittest.Get[*orders.Report](t, c).Sales(t.Context(), "EUR")
+			require.NoError(t, err)
+			assert.Equal(t, last == nil, sales.Orders == 1)
+		})
+	}
 }
 
 func TestNothingIsChargedWithoutACart(t *testing.T) {

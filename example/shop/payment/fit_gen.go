@@ -3,9 +3,11 @@
 package payment
 
 import (
+	"context"
 	"log/slog"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/gen/weave"
 )
 
 // FitComponents lists components for the container.
@@ -13,6 +15,22 @@ var FitComponents = gen.Package{Format: 2, Path: "github.com/fitscan/fit/example
 
 // If this does not compile, the source has changed: run fitscan.
 var fitComponents = []gen.Component{
+	{
+		Name: "payment.Gateway.around", Type: (*Gateway)(nil), Pos: "payment/payment.go", Flags: gen.Decorator | gen.Around,
+		Needs: []gen.Need{
+			{Type: (*Gateway)(nil)},
+			{Type: (**Retry)(nil)},
+		},
+		New: func(c *gen.Call) {
+			if to, ok := c.Args[0].(Gateway); ok {
+				c.Value = &fitGatewayAspects{to: to, chains: [...]weave.Chain{
+					weave.NewChain(c.Subject, "payment.Gateway", "Charge",
+						weave.Advice{Aspect: c.Args[1], Params: weave.Params{"attempts": "3"}},
+					),
+				}}
+			}
+		},
+	},
 	{
 		Name: "payment.Settings", Type: (**Settings)(nil), Pos: "payment/", Constructor: NewSettings, Flags: gen.Bound,
 		New: func(c *gen.Call) {
@@ -54,4 +72,44 @@ var fitComponents = []gen.Component{
 			},
 		},
 	},
+	{
+		Name: "payment.Retry", Type: (**Retry)(nil), Pos: "payment/retry.go",
+		New: func(c *gen.Call) { c.Value = &Retry{} },
+	},
+}
+
+// fitGatewayAspects passes the calls of Gateway through its aspects.
+type fitGatewayAspects struct {
+	to     Gateway
+	chains [1]weave.Chain
+}
+
+// If what follows does not compile, the interface has changed: run fitscan.
+func _(p *fitGatewayAspects) Gateway { return p }
+
+func (p *fitGatewayAspects) Charge(ctx context.Context, a1 string, a2 int64) error {
+	f := &fitGatewayAspectsCharge{to: p.to, a1: a1, a2: a2}
+	err := p.chains[0].Run(ctx, f, f.steps[:])
+	return err
+}
+
+// fitGatewayAspectsCharge is one call of Charge.
+type fitGatewayAspectsCharge struct {
+	steps [1]weave.Step
+	to    Gateway
+	a1    string
+	a2    int64
+}
+
+func (f *fitGatewayAspectsCharge) Invoke(ctx weave.Context, step *weave.Step) (err weave.Error) {
+	err = f.to.Charge(ctx, f.a1, f.a2)
+	return err
+}
+
+func (f *fitGatewayAspectsCharge) Args() weave.Values {
+	return weave.Values{f.a1, f.a2}
+}
+
+func (f *fitGatewayAspectsCharge) Results() weave.Results {
+	return weave.Results{}
 }

@@ -13,6 +13,7 @@ var ErrDeclined = errors.New("payment declined")
 
 // A Gateway charges a customer.
 type Gateway interface {
+	//fit:around Retry attempts=3
 	Charge(ctx context.Context, customer string, cents int64) error
 }
 

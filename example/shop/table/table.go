@@ -10,7 +10,8 @@ import (
 var ErrNotFound = errors.New("not found")
 
 // A Table stores the struct T, whose first field is ID int64. The rows of
-// OrderLine are in order_lines, and its field UnitPrice in unit_price.
+// OrderLine are in order_lines, and its field UnitPrice in unit_price. It takes part
+// in the transaction of its context, if there is one.
 //
 // Ask for one, and fitscan writes it from the template.
 //
