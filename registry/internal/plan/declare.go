@@ -107,6 +107,9 @@ func (c *Catalog) declaredNodes() []*Node {
 			if nodes = append(nodes, n); i < len(d.table.Components)-d.table.Added() {
 				n.Data.Roles = scanned
 			}
+			if d.table.Format >= 2 {
+				n.Data.Roles |= format2
+			}
 		}
 	}
 	return nodes

@@ -3,6 +3,7 @@ package plan
 import (
 	"io"
 	"reflect"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -12,31 +13,33 @@ import (
 	"github.com/fitscan/fit/registry/wiring"
 )
 
-// roleInterfaces lists the interfaces that give their implementers a role. Keep
-// mayHaveRole in step with it.
-var roleInterfaces = [...]struct {
-	iface any
-	role  Roles
-}{
-	{(*lifecycle.PostConstructor)(nil), HasHooks | postConstructs},
-	{(*lifecycle.PreDestroyer)(nil), HasHooks},
-	{(*io.Closer)(nil), HasHooks},
-	{(*lifecycle.Interceptor)(nil), Intercepts},
-	{(*lifecycle.Listener)(nil), HasHooks | Listens},
-	{(*lifecycle.InitializedObserver)(nil), HasHooks | ObservesInitialized},
-	{(*lifecycle.StartedObserver)(nil), HasHooks | ObservesStarted},
-	{(*lifecycle.StoppingObserver)(nil), HasHooks | ObservesStopping},
+type roleInterface struct {
+	iface  any
+	method string // one of its methods
+	role   Roles
+}
+
+// roleInterfaces lists the interfaces that give their implementers a role.
+var roleInterfaces = [...]roleInterface{
+	{(*lifecycle.PostConstructor)(nil), "PostConstruct", HasHooks | postConstructs},
+	{(*lifecycle.PreDestroyer)(nil), "PreDestroy", HasHooks},
+	{(*io.Closer)(nil), "Close", HasHooks},
+	{(*lifecycle.Interceptor)(nil), "Intercepts", Intercepts},
+	{(*lifecycle.Listener)(nil), "OnEvent", HasHooks | Listens},
+	{(*lifecycle.InitializedObserver)(nil), "OnInitialized", HasHooks | ObservesInitialized},
+	{(*lifecycle.StartedObserver)(nil), "OnStarted", HasHooks | ObservesStarted},
+	{(*lifecycle.StoppingObserver)(nil), "OnStopping", HasHooks | ObservesStopping},
 }
 
 // rolesOf finds the roles that follow from n's type. It asks the type itself, so
-// a hook that is newer than the generated files, or that only this build has, runs.
+// a hook that only this build has is found.
 func (p *Plan) rolesOf(n *Node) Roles {
 	if !n.Flags.IsComponent() {
 		return 0
 	}
 	t := typekey.Type(n.Type)
 	var found Roles
-	if mayHaveRole(t) {
+	if mayHaveRole(n, t) {
 		for _, r := range roleInterfaces {
 			if typekey.Fits(n.Type, r.iface) {
 				found |= r.role
@@ -52,15 +55,20 @@ func (p *Plan) rolesOf(n *Node) Roles {
 	return withoutEmbeddedRoles(n, found)
 }
 
-// mayHaveRole rules out most types in a sixth of the time that asking package
-// reflect about each interface takes.
-func mayHaveRole(t reflect.Type) bool {
-	if t.Kind() != reflect.Pointer {
+// mayHaveRole rules out most nodes much faster than asking package reflect about
+// each interface. t is the type of n.
+func mayHaveRole(n *Node, t reflect.Type) bool {
+	def := n.Data.Def
+	switch {
+	case def.Methods != "" && methodsListed(n):
+		return slices.ContainsFunc(roleInterfaces[:], func(r roleInterface) bool { return strings.Contains(def.Methods, r.method) })
+	case t.Kind() != reflect.Pointer || n.Data.Roles&format2 == 0 || def.Flags&wiring.Singleton != 0:
 		return t.NumMethod() > 0
 	}
+	// fitscan marks each interceptor, listener and observer as a singleton, which
+	// leaves the hooks.
 	switch reflect.Zero(t).Interface().(type) {
-	case lifecycle.PostConstructor, lifecycle.PreDestroyer, io.Closer, lifecycle.Interceptor, lifecycle.Listener,
-		lifecycle.InitializedObserver, lifecycle.StartedObserver, lifecycle.StoppingObserver:
+	case lifecycle.PostConstructor, lifecycle.PreDestroyer, io.Closer:
 		return true
 	}
 	return false

@@ -115,7 +115,7 @@ func (pl *placer) supply(n *Node) bool {
 		}
 	}
 	n.Data.Def = c.ready[value]
-	n.Flags, n.Data.Roles = n.Flags&^wiring.External|wiring.Ready, n.Data.Roles&^scanned
+	n.Flags, n.Data.Roles = n.Flags&^wiring.External|wiring.Ready, n.Data.Roles&^(scanned|format2)
 	return true
 }
 

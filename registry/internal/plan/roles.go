@@ -15,6 +15,8 @@ const (
 	// scanned says that the definition is in a table in every build, so that the
 	// module's bindings speak for it.
 	scanned Roles = 1 << iota
+	// format2 says that the definition is in a table of that format or a later one.
+	format2
 	// HasHooks says that an instance may implement a hook interface or io.Closer.
 	HasHooks
 	postConstructs

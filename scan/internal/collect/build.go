@@ -221,7 +221,7 @@ func (b *builder) methods() {
 		methods = typeset.MethodsOf(b.c.typ)
 	}
 	for _, m := range methods {
-		if m.Pkg() == b.obj.Pkg() && Significant(m.Name()) {
+		if m.Pkg() == b.obj.Pkg() && Significant(m.Name()) || roleOf([]typeset.Method{m}) != "" {
 			b.touch(m.Func)
 		}
 	}
