@@ -21,13 +21,13 @@ func TestModules(t *testing.T) {
 	t.Parallel()
 	var modules []string
 	for _, file := range checkoutFiles(t) {
-		if dir, ok := strings.CutPrefix(filepath.Dir(file), filepath.FromSlash("../example/")); ok && isModule(file) {
+		if dir, ok := strings.CutPrefix(filepath.ToSlash(filepath.Dir(file)), "../"); ok && isModule(file) {
 			modules = append(modules, dir)
 		}
 	}
-	require.Contains(t, modules, "shop")
+	require.Contains(t, modules, "example/shop")
 	for _, dir := range modules {
-		t.Run(dir, func(t *testing.T) {
+		t.Run(filepath.Base(dir), func(t *testing.T) {
 			t.Parallel()
 			// Their own cache would miss what the programs that they build read.
 			args := []string{"test", "-count=1", fmt.Sprint("-race=", race), fmt.Sprint("-short=", testing.Short())}
@@ -35,10 +35,10 @@ func TestModules(t *testing.T) {
 				args = append(args, fmt.Sprint("-timeout=", time.Until(deadline)*3/4))
 			}
 			cmd := exec.CommandContext(t.Context(), "go", append(args, "./...")...)
-			cmd.Dir = dir
+			cmd.Dir = filepath.Join("..", dir)
 			cmd.Env = append(cmd.Environ(), "GOWORK=off")
 			out, err := cmd.CombinedOutput()
-			require.NoError(t, err, "in example/%s, %s:\n%s", dir, cmd, out)
+			require.NoError(t, err, "in %s, %s:\n%s", dir, cmd, out)
 			t.Logf("%s:\n%s", cmd, out)
 		})
 	}
