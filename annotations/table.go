@@ -134,6 +134,8 @@ var table = []Spec{
 	{Verb: "around", Args: "Type [key=value…]", Places: Interface | Getter, max: 1, keys: []string{"*"}, repeats: true,
 		advice:  "calls can only be intercepted on their way through an interface: declare one with these methods, mark it, and let the consumers take that",
 		Summary: "Passes the calls of the interface or method through the component Type, a lifecycle.Aspect."},
+	{Verb: "invoke", Places: Func, group: "kind",
+		Summary: "Calls a func(dependencies…) [error] at the start, after the eager components: one at a time, by order."},
 
 	{Verb: "contract", Args: "[name=name]", Places: Interface, keys: []string{"name"}, group: "kind",
 		Summary: "Generates the implementation of an interface of getters."},

@@ -29,6 +29,9 @@ func (p *Problem[T, D]) Hints() []string {
 		if p.Hops[len(p.Hops)-1].Edge.To.Flags&Scoped == 0 {
 			return []string{fmt.Sprintf("take registry.Provider[%s] and pass the argument to its With method", t)}
 		}
+		if p.Node.Flags&Invoked != 0 {
+			return []string{"take the *registry.Container, and open a scope"}
+		}
 		return []string{fmt.Sprintf("take registry.Provider[%s], or mark %s //fit:scoped", t, p.Node.Name)}
 	case Unshared:
 		return []string{fmt.Sprintf("take registry.Provider[%s]", p.describe(p.Hops[0].Edge.To.Type))}
@@ -160,6 +163,11 @@ func (p *Problem[T, D]) nameHints() []string {
 		}
 		for _, n := range s.Nodes {
 			names = append(append(names, n.Name), n.Aliases()...)
+		}
+		for _, n := range s.Auxiliary {
+			if n.Flags&Invoked != 0 && slices.Contains(n.names(), p.Want.Name) {
+				hints = append(hints, n.String()+" is invoked, and is no component; to come after it, use a higher //fit:order on an invoked function, or lifecycle.Startup")
+			}
 		}
 	}
 	if near := Nearest(p.Want.Name, names); near != "" && len(hints) == 0 {

@@ -88,6 +88,8 @@ func (p *Problem[T, D]) Message() string {
 	switch {
 	case p.Kind == Unshared:
 		return fmt.Sprintf("%s takes a Ref to %s, which is %s and has no one current instance", asker, last.Name, last.Flags.Stereotype())
+	case last.Flags&Scoped != 0 && p.Node.Flags&Invoked != 0:
+		return fmt.Sprintf("%s is invoked outside any scope but needs %s, which is scoped", asker, last.Name)
 	case last.Flags&Scoped != 0:
 		return fmt.Sprintf("%s is a singleton but needs %s, which is scoped", asker, last.Name)
 	}

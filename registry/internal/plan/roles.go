@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/wiring"
 )
@@ -31,6 +32,8 @@ const (
 	FillsChild
 	// HoldsContainer marks a component that takes the *registry.Container.
 	HoldsContainer
+	// TakesStartup marks a node that takes a lifecycle.Startup.
+	TakesStartup
 	// CanLookUp says that the component or a dependency holds the container or a
 	// Provider, so its code can ask for more while it is being built.
 	CanLookUp
@@ -112,6 +115,9 @@ func (p *Plan) findCosts() {
 			if l.Group.Type == p.catalog.Types.Container {
 				d.Roles |= HoldsContainer | CanLookUp
 				p.NeedsSorting = true
+			}
+			if _, ok := l.Group.Type.(*lifecycle.Startup); ok {
+				d.Roles, p.roles = d.Roles|TakesStartup, p.roles|TakesStartup
 			}
 		}
 		for _, e := range n.Edges {

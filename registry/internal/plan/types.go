@@ -41,7 +41,7 @@ func (p *Plan) Shape(key any) (wiring.Shape, any) {
 		return wiring.Builtin, nil
 	}
 	switch key.(type) {
-	case *lifecycle.Teardown, *context.Context, *route.Router:
+	case *lifecycle.Teardown, *lifecycle.Startup, *context.Context, *route.Router:
 		return wiring.Builtin, nil
 	}
 	switch t := typekey.Type(key); t.Kind() {

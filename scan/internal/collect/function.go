@@ -103,6 +103,10 @@ func (b *builder) invoked() bool {
 			Hint("call each instance from a function without type parameters")
 		return false
 	}
+	if name == "main" && b.ctor.Pkg().Name() == "main" {
+		b.Report.Errorf(b.ctor.Pos(), "main starts the container, so the container cannot invoke it").Hint("move the work to a function of its own")
+		return false
+	}
 	b.c.typ = types.NewStruct(nil, nil) // it has no value, but every node has a type
 	b.c.Type = b.spell(b.c.typ, b.ctor, b.ctor.Pos())
 	b.c.Func, b.c.OriginByFunc = &model.Func{Name: typeset.Name(b.ctor)}, true

@@ -138,7 +138,7 @@ func (c *Collector) constructor(d *marks.Decl, obj *types.TypeName) *types.Func 
 		if !ok {
 			continue
 		}
-		if c.Env.Marks(f).Get("decorate") != nil && !chosen {
+		if c.Env.Marks(f).Get("decorate", "invoke") != nil && !chosen {
 			continue
 		}
 		marked := DeclaresComponent(c.Env.Marks(f))

@@ -16,6 +16,7 @@ const (
 	ContextKey   = "context.Context"
 	containerKey = "*" + RegistryPath + ".Container"
 	teardownKey  = "github.com/fitscan/fit/lifecycle.Teardown"
+	startupKey   = "github.com/fitscan/fit/lifecycle.Startup"
 )
 
 // A Set knows types by their keys. All must come from one type-check.
@@ -78,7 +79,7 @@ func MethodsOf(t types.Type) []Method {
 
 // Shape implements wiring.Types.
 func (s *Set) Shape(key string) (wiring.Shape, string) {
-	if key == ContextKey || key == containerKey || key == teardownKey {
+	if key == ContextKey || key == containerKey || key == teardownKey || key == startupKey {
 		return wiring.Builtin, ""
 	}
 	shape, x := ShapeOf(s.Type(key))
