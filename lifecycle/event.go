@@ -63,7 +63,11 @@ type Event struct {
 	// set live.
 	Changed  []string
 	Duration time.Duration
-	Err      error
+	// Err is what went wrong. With the state Stopping it is why the start failed,
+	// and with Stopped it is the error of the stop.
+	Err error
+	// RefreshBegan is when the refresh or reload began that the event is part of.
+	RefreshBegan time.Time
 }
 
 func nameOf(i uint8, names ...string) string {
