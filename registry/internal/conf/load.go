@@ -1,10 +1,9 @@
 package conf
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"io"
 	"io/fs"
 	"maps"
@@ -143,8 +142,11 @@ func readFile(path string) (data []byte, hash string, err error) {
 	if data, err = ReadAll(f); err != nil {
 		return nil, Unreadable, err
 	}
-	sum := sha256.Sum256(data)
-	return data, hex.EncodeToString(sum[:]), nil
+	// The hash only tells one version of a file from the next, so it need not be
+	// a cryptographic one, which every program would then have to link.
+	sum := fnv.New128a()
+	sum.Write(data)
+	return data, fmt.Sprintf("%x", sum.Sum(nil)), nil
 }
 
 // ReadAll reads r, but no further than [MaxFileSize].
