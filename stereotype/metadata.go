@@ -7,7 +7,7 @@ import (
 )
 
 // Metadata describes a component. It never holds a configured value, so it is
-// safe to log. Its slices are shared: treat them as read-only.
+// safe to log. Its slices and its map are shared: treat them as read-only.
 type Metadata struct {
 	Name    string
 	Aliases []string
@@ -31,6 +31,9 @@ type Metadata struct {
 	// their "//fit:" prefix, such as "order 3". Directives that describe a
 	// parameter or a member are left out.
 	Annotations []string
+	// Labels holds the arguments of its label directives. A key that has no value
+	// maps to "". They are the user's own, and mean nothing to the container.
+	Labels map[string]string
 	// Position is "folder/file.go:line" of the constructor, relative to the Go
 	// module. A component that has none, or is generic, has only its file.
 	// Generated files of format 1 give "folder/file.go:line:column".

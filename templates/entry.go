@@ -41,6 +41,7 @@ type more struct {
 	Class                       *key
 	Tags, Parents               []*key
 	Order                       int
+	Labels                      []model.Label
 	When                        []selector
 	Members                     []member
 	Settings                    []setting
@@ -121,7 +122,7 @@ func (s *scope) entry(c *model.Component) *entry {
 // more returns nil for a component that has none of the rarer things.
 func (s *scope) more(c *model.Component) *more {
 	m := &more{
-		Gen: s.gen(), Class: s.typeKey(c.Class), Prefix: c.Prefix, Aliases: c.Aliases, Annotations: c.Annotations,
+		Gen: s.gen(), Class: s.typeKey(c.Class), Prefix: c.Prefix, Aliases: c.Aliases, Annotations: c.Annotations, Labels: c.Labels,
 		Tags: s.typeKeys(c.Tags), Parents: s.typeKeys(c.Parents), Order: c.Order,
 		Package: when(c.Package != s.file.Table.Path || c.Generic != nil, c.Package),
 	}

@@ -114,6 +114,8 @@ const (
 	Decorator = wiring.Decorator
 	Around    = wiring.Around
 	Invoked   = wiring.Invoked
+	Local     = wiring.Local
+	Inherited = wiring.Inherited
 
 	NewTakesContext  = wiring.NewTakesContext
 	HooksTakeContext = wiring.HooksTakeContext
@@ -190,6 +192,7 @@ type More struct {
 	// Annotations lists the directives on the declaration without "//fit:". It
 	// leaves out a bare component, and value, inject and config with their like.
 	Annotations Names
+	Labels      []Label
 	When        []When
 	Members     []Member
 	Settings    []Setting
@@ -212,6 +215,9 @@ type More struct {
 	// Service describes the service of a Proxy. Package stub sets it.
 	Service any
 }
+
+// A Label is one argument of a label directive. Value may be empty.
+type Label struct{ Key, Value string }
 
 // A When is one selector: either Func, or Key with perhaps a Value. The key
 // "profile" asks for one of the active profiles.

@@ -15,8 +15,10 @@ type Graph[T comparable, D any] struct {
 	// [Node.Cycle] side by side.
 	Order []*Node[T, D]
 
-	types    Types[T, D]
-	problems []*Problem[T, D]
+	types Types[T, D]
+	// byInterface holds each parent type that stands for its implementers.
+	byInterface map[T]bool
+	problems    []*Problem[T, D]
 }
 
 // New returns an empty graph for the container at path. parent is the space,
@@ -63,6 +65,7 @@ func (g *Graph[T, D]) Place(declared []*Node[T, D], placer Placer[T, D]) {
 			free = append(free, n)
 		}
 	}
+	g.findParentInterfaces(p.followers, declared)
 	g.Nodes = make([]*Node[T, D], 0, len(declared))
 	p.fill(g.Spaces[0], free, nil)
 	for _, s := range g.Spaces {
@@ -110,6 +113,7 @@ type placement[T comparable, D any] struct {
 func (p *placement[T, D]) fill(s *Space[T, D], nodes, above []*Node[T, D]) {
 	g := p.graph
 	s.reserve(len(nodes))
+	s.inheritLocals()
 	s.Nodes = make([]*Node[T, D], 0, len(nodes))
 	for _, n := range nodes {
 		p.admit(s, n)
@@ -118,8 +122,7 @@ func (p *placement[T, D]) fill(s *Space[T, D], nodes, above []*Node[T, D]) {
 	offered := slices.Clone(above)
 	follow := func(parent *Node[T, D]) {
 		for _, f := range p.followers {
-			isParent := func(t T) bool { return g.Denotes(t, parent) }
-			if !slices.ContainsFunc(f.Traits.Parents, isParent) || slices.Contains(offered, f) {
+			if !g.IsParent(parent, f) || slices.Contains(offered, f) {
 				continue
 			}
 			offered = append(offered, f)

@@ -15,10 +15,7 @@ func (p *Problem[T, D]) Hints() []string {
 		}
 		return p.typeHints()
 	case Ambiguous:
-		if p.Others[0].Flags&Preferred != 0 {
-			return []string{"all of them are //fit:preferred; keep that on one, or ask by name"}
-		}
-		return []string{"mark one //fit:preferred, ask by name (//fit:inject name=…), or take a slice of all"}
+		return []string{p.ambiguityHint()}
 	case Cycle:
 		return []string{p.cycleHint()}
 	case Captive:
@@ -37,6 +34,20 @@ func (p *Problem[T, D]) Hints() []string {
 		return []string{fmt.Sprintf("take registry.Provider[%s]", p.describe(p.Hops[0].Edge.To.Type))}
 	}
 	return nil
+}
+
+func (p *Problem[T, D]) ambiguityHint() string {
+	choose := "ask by name (//fit:inject name=…), or take a slice of all"
+	if p.Node == nil {
+		choose = "ask with registry.Named, or for all with registry.All"
+	}
+	switch {
+	case p.Others[0].Flags&Preferred != 0:
+		return "all of them are //fit:preferred; keep that on one, or ask by name"
+	case slices.ContainsFunc(p.Others, func(n *Node[T, D]) bool { return n.Flags&Inherited != 0 }):
+		return "each component with //fit:inherit has one of its own; " + choose
+	}
+	return "mark one //fit:preferred, " + choose
 }
 
 func (p *Problem[T, D]) cycleHint() string {
@@ -82,6 +93,9 @@ func (p *Problem[T, D]) spaces() []*Space[T, D] {
 
 // hidden explains why the asker cannot see n. It is empty if the asker can.
 func (p *Problem[T, D]) hidden(n *Node[T, D]) string {
+	if n.KeptFrom(p.Node) {
+		return fmt.Sprintf("%s is //fit:local, so only the components of %s can take it", n, n.Package)
+	}
 	advice := "a container never sees into a child or a sibling"
 	for v := viewFrom(p.space, p.Node); v.space != nil; v = v.outer() {
 		switch {
@@ -116,7 +130,7 @@ func (p *Problem[T, D]) typeHints() []string {
 			switch fits := types.Fits(n.Type, want); {
 			case fits && n == p.Node:
 				hint = n.Name + " fits, but a component is never its own candidate"
-			case fits && !r.tagged(n):
+			case fits && !r.tagged(n) && !n.KeptFrom(p.Node):
 				hint = p.tagHint(n)
 			case fits:
 				hint = p.hidden(n)
@@ -132,8 +146,11 @@ func (p *Problem[T, D]) typeHints() []string {
 }
 
 func (p *Problem[T, D]) tagHint(n *Node[T, D]) string {
-	if len(n.Tags()) == 0 {
-		return fmt.Sprintf("%s has no tag; drop tag=, or mark it //fit:tag %s", n, p.describe(p.Want.Tag))
+	switch {
+	case len(n.Tags()) == 0:
+		return fmt.Sprintf("%s has no tag; ask without one, or mark it //fit:tag %s", n, p.describe(p.Want.Tag))
+	case p.Node == nil:
+		return fmt.Sprintf("%s is tagged; ask with registry.Tagged[%s, %s]", n, p.describe(p.Want.Type), p.describe(n.Tags()[0]))
 	}
 	return fmt.Sprintf("%s is tagged; ask with tag=%s", n, p.describe(n.Tags()[0]))
 }

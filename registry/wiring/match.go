@@ -41,6 +41,8 @@ type request[T comparable, D any] struct {
 	space *Space[T, D]
 	need  *Need[T]
 	asker *Node[T, D]
+	// localsOnly leaves out the candidates that are not Local.
+	localsOnly bool
 }
 
 func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
@@ -59,8 +61,15 @@ func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
 	if r.need.Name != "" {
 		return r.byName(t)
 	}
+	locals := r.locals(t, shape == Interface)
+	if slices.ContainsFunc(locals, certain) {
+		return r.choose(t, locals)
+	}
 	var few [4]*Node[T, D]
 	candidates := r.nearest(few[:0], t, shape == Interface, 0)
+	if others := only(candidates, func(n *Node[T, D]) bool { return len(locals) > 0 && !slices.Contains(locals, n) }); len(others) > 0 {
+		return undecided(t, append(locals, others...)), nil
+	}
 	if len(candidates) == 0 {
 		candidates = r.nearest(few[:0], t, shape == Interface, Derived)
 	}
@@ -113,7 +122,7 @@ func (r *request[T, D]) implementers(v view[T, D], t T) []*Node[T, D] {
 }
 
 func (r *request[T, D]) accepts(v view[T, D], n *Node[T, D]) bool {
-	return n != r.asker && n.candidate() == n && v.sees(n) && r.tagged(n)
+	return n != r.asker && n.candidate() == n && v.sees(n) && r.tagged(n) && r.inPackage(n)
 }
 
 func (r *request[T, D]) tagged(n *Node[T, D]) bool {
@@ -130,7 +139,7 @@ func (r *request[T, D]) tagged(n *Node[T, D]) bool {
 func (r *request[T, D]) byName(t T) (Link[T, D], *Problem[T, D]) {
 	var zero T
 	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
-		named := only(candidatesOf(v.space.Named(r.need.Name)), func(n *Node[T, D]) bool { return n != r.asker && v.sees(n) })
+		named := only(candidatesOf(v.space.Named(r.need.Name)), func(n *Node[T, D]) bool { return n != r.asker && v.sees(n) && r.inPackage(n) })
 		if len(named) == 0 {
 			continue
 		}
@@ -157,7 +166,7 @@ func (r *request[T, D]) byName(t T) (Link[T, D], *Problem[T, D]) {
 // choose picks the one winner among candidates, and never picks at random.
 func (r *request[T, D]) choose(t T, candidates []*Node[T, D]) (Link[T, D], *Problem[T, D]) {
 	if len(candidates) > 1 {
-		candidates = r.behindProxies(candidates)
+		candidates = r.withinFamily(r.behindProxies(candidates))
 	}
 	switch {
 	case len(candidates) == 1:

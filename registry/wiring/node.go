@@ -64,6 +64,11 @@ const (
 	NewTakesContext
 	// HooksTakeContext has initialize or destroy hooks, and each takes a context.
 	HooksTakeContext
+	// Local is a candidate only for the components of its own package.
+	Local
+	// Inherited is made by a factory method, inherited or not, of a component that
+	// inherits some. Its first need names that component.
+	Inherited
 
 	lifetimes = Singleton | Prototype | Aggregate | Scoped
 	timings   = Lazy | Eager
@@ -107,10 +112,11 @@ func (f Flags) Stereotype() stereotype.Stereotype {
 type NeedFlags uint8
 
 const (
-	Optional NeedFlags = 1 << iota
-	AnyTag             // tag=*
-	Field              // set on a field, after the constructor
-	Setter             // passed to a setter, after the constructor
+	Optional   NeedFlags = 1 << iota
+	AnyTag               // tag=*
+	Field                // set on a field, after the constructor
+	Setter               // passed to a setter, after the constructor
+	AnyPackage           // sees the Local components of every package, as an option of a test does
 )
 
 // A Need is one request for a dependency.
@@ -131,12 +137,15 @@ type Traits[T comparable] struct {
 	Aliases []string
 	Tags    []T
 	Order   int
-	// Parents are the types of a parent directive; X also stands for *X.
+	// Parents are the types of a parent directive; see [Graph.IsParent].
 	Parents []T
 	// Class is the class= of a registrar; X also stands for *X.
 	Class T
 	// Intercepts is X for a lifecycle.GraphInterceptor[X].
 	Intercepts T
+	// Code is the package whose code builds the component, if that is not its
+	// Package: configuration has given it another class.
+	Code string
 }
 
 // A Node is a component in a [Space]. The caller fills in the fields up to

@@ -51,7 +51,7 @@ type answer[T comparable, D any] struct {
 // power of two, or nil.
 func (s *Space[T, D]) obvious(need *Need[T], asker *Node[T, D], recent []answer[T, D]) *Node[T, D] {
 	var zero T
-	if need.Name != "" || need.Tag != zero || s.decoration != nil || asker != nil && (asker.Inner != nil || asker.Flags&Decorator != 0) {
+	if need.Name != "" || need.Tag != zero || s.decoration != nil || asker != nil && (asker.Inner != nil || asker.Flags&Decorator != 0 || s.hasLocalsFor(asker)) {
 		return nil
 	}
 	hash := s.Types.Hash(need.Type)
@@ -72,7 +72,7 @@ func (s *Space[T, D]) obvious(need *Need[T], asker *Node[T, D], recent []answer[
 	} else if n.sameType != nil {
 		return nil
 	}
-	if n == asker || n.Traits != nil || n.ties != nil || n.Flags&(Default|Derived) != 0 {
+	if n == asker || n.Traits != nil || n.ties != nil || n.Flags&(Default|Derived|Local) != 0 {
 		return nil
 	}
 	return n

@@ -33,6 +33,8 @@ type Space[T comparable, D any] struct {
 	byName    map[string][]*Node[T, D]
 
 	decoration *decoration[T, D] // nil if no decorator applies here
+	// withLocals holds the packages that have a Local component here or in an ancestor.
+	withLocals map[string]bool
 }
 
 // All returns Nodes followed by Auxiliary. The result must not be modified.
@@ -49,6 +51,9 @@ func (s *Space[T, D]) add(n *Node[T, D]) {
 	place := s.place(n.Type)
 	n.Space, n.sameType, *place = s, *place, n
 	s.Nodes = append(s.Nodes, n)
+	if n.Flags&Local != 0 {
+		s.noteLocal(n)
+	}
 }
 
 // reserve makes room in byType for a number of nodes.

@@ -50,6 +50,7 @@ type Component struct {
 	Order         int
 	When          []When
 	Annotations   []string
+	Labels        []Label
 	// Methods lists the method set of Type.
 	Methods []string
 
@@ -213,6 +214,9 @@ type Field struct {
 	// Shape is nil for a field that is skipped.
 	Shape *Shape
 }
+
+// A Label is one argument of a label directive. Value may be empty.
+type Label struct{ Key, Value string }
 
 // A When is one selector: either Func, or Key with perhaps a Value.
 type When struct {

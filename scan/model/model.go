@@ -111,6 +111,8 @@ const (
 	ByPreference Reason = "it is preferred"
 	ByDefault    Reason = "the others are defaults"
 	ByNearness   Reason = "it is in the nearest container"
+	ByPackage    Reason = "it is local to the same package"
+	ByFamily     Reason = "it comes from a factory method of the same component"
 	ByDerivation Reason = "it was derived for this type"
 	Collected    Reason = "a collection takes every match"
 	Undecided    Reason = "configuration decides"
@@ -136,6 +138,7 @@ func FlagNames(f Flags) []string {
 		{wiring.Ready, "Ready"}, {wiring.Blocks, "Blocks"}, {wiring.Bound, "Bound"}, {wiring.NoClose, "NoClose"}, {wiring.Proxy, "Proxy"},
 		{wiring.NewTakesContext, "NewTakesContext"}, {wiring.HooksTakeContext, "HooksTakeContext"},
 		{wiring.Decorator, "Decorator"}, {wiring.Around, "Around"}, {wiring.Invoked, "Invoked"},
+		{wiring.Local, "Local"}, {wiring.Inherited, "Inherited"},
 	} {
 		if f&flag.bit != 0 {
 			names = append(names, flag.name)

@@ -87,12 +87,12 @@ func (pl *placer) configure(v *View, n *Node, active bool) bool {
 // become gives n the type and the code of class. It keeps what requests know it
 // by: its names, tags, order and precedence.
 func become(n, class *Node) {
-	const identity = wiring.Named | wiring.Preferred | wiring.Default | wiring.Export | wiring.Private
+	const identity = wiring.Named | wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Local
 	var t traits
 	if class.Traits != nil {
 		t = *class.Traits
 	}
-	t.Aliases, t.Tags, t.Order = n.Aliases(), n.Tags(), n.Order()
+	t.Aliases, t.Tags, t.Order, t.Code = n.Aliases(), n.Tags(), n.Order(), class.Package
 	n.Type, n.Pos, n.Needs, n.Data.Def, n.Traits = class.Type, class.Pos, class.Needs, class.Data.Def, &t
 	n.Flags, n.Data.Roles = n.Flags&identity|class.Flags&^identity, class.Data.Roles
 }
@@ -163,9 +163,9 @@ func (pl *placer) defined(v *View) []*Node {
 	taken := pl.takenBlocks(v)
 	add := func(name string, class *Node) {
 		taken = append(taken, name)
-		n := &Node{Name: name, Flags: wiring.Named}
+		n := &Node{Name: name, Package: class.Package, Flags: wiring.Named}
 		become(n, class)
-		n.Flags |= class.Flags & (wiring.Export | wiring.Private)
+		n.Flags |= class.Flags & (wiring.Export | wiring.Private | wiring.Local)
 		active := pl.configure(v, n, true)
 		edits := pl.plan.Inputs.edits[v.Space.Path]
 		if on, switched := edits.switched[name]; switched {

@@ -30,6 +30,12 @@ func describeNode(n *Node) *stereotype.Metadata {
 	for _, tag := range n.Tags() {
 		m.Tags = append(m.Tags, typekey.Type(tag))
 	}
+	if labels := More(n).Labels; len(labels) > 0 {
+		m.Labels = make(map[string]string, len(labels))
+		for _, label := range labels {
+			m.Labels[label.Key] = label.Value
+		}
+	}
 	seen := map[*Node]bool{}
 	for _, e := range n.Edges {
 		if to := e.To.Subject(); !seen[to] {

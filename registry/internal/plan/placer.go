@@ -1,12 +1,10 @@
 package plan
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/setup"
-	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
@@ -19,13 +17,6 @@ type placer struct {
 	// is filled in when configuration needs it.
 	classes  []Node
 	supplied map[*setup.Value]bool
-}
-
-// An absence is a declared component that is not active.
-type absence struct {
-	name, why string
-	typ       any // nil for a decorator or an invoked function
-	def       *gen.Component
 }
 
 // view returns the view of s, which it makes when it first sees the space.
@@ -62,7 +53,7 @@ func (pl *placer) Admit(s *Space, n *Node) bool {
 	}
 	why := pl.objection(v, n)
 	if why != "" {
-		a := absence{name: n.Name, why: why, def: n.Data.Def}
+		a := absence{name: n.Name, why: why, def: n.Data.Def, pkg: n.Package}
 		if n.Flags.IsComponent() {
 			a.typ = n.Type
 		}
@@ -143,7 +134,7 @@ func (pl *placer) Extra(s *Space) []*Node {
 		n := define(&Node{}, def, "", 0)
 		edits := pl.plan.Inputs.edits[s.Path]
 		if on, switched := edits.switched[n.Name]; switched && !on {
-			v.absent = append(v.absent, absence{n.Name, "was switched off", n.Type, nil})
+			v.absent = append(v.absent, absence{name: n.Name, why: "was switched off", typ: n.Type})
 			return
 		}
 		pl.swapIn(n)
@@ -169,20 +160,4 @@ func (pl *placer) Extra(s *Space) []*Node {
 		}
 	}
 	return nodes
-}
-
-// absenceHints explains a failed request by the components that are not active.
-func (v *View) absenceHints(problem *Problem) []string {
-	var hints []string
-	if problem.Kind != wiring.NotFound {
-		return nil
-	}
-	for s := v.Space; s != nil; s = s.Parent {
-		for _, a := range s.Types.(*Plan).Views[s.Index].absent {
-			if want := problem.Want; a.typ != nil && (want.Name == a.name || want.Name == "" && typekey.Fits(a.typ, want.Type)) {
-				hints = append(hints, cmp.Or(a.name, typekey.Describe(a.typ))+" "+a.why)
-			}
-		}
-	}
-	return hints
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
@@ -52,9 +53,9 @@ func (p *Plan) findSwaps() (swaps []swap, misses []mistake) {
 }
 
 // find matches a need in the first of the plan's containers that has an answer,
-// with any tag if none is untagged.
+// with any tag if none is untagged, and among local components if no other matches.
 func (p *Plan) find(d Need) (l Link, problem *Problem) {
-	for _, flags := range []wiring.NeedFlags{0, wiring.AnyTag} {
+	for _, flags := range []wiring.NeedFlags{0, wiring.AnyTag, wiring.AnyPackage, wiring.AnyPackage | wiring.AnyTag} {
 		for _, v := range p.Views {
 			d.Flags = flags
 			found, miss := v.Space.Match(&d, nil)
@@ -76,7 +77,7 @@ func (pl *placer) swapIn(n *Node) {
 		if swap.def != n.Data.Def || swap.name != n.Name || swap.real != nil {
 			continue
 		}
-		const identity = wiring.Named | wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Derived
+		const identity = wiring.Named | wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Local | wiring.Derived
 		fake := define(&Node{}, pl.plan.catalog.ready[swap.fake], n.Package, 0)
 		fake.Name, fake.Flags = n.Name, n.Flags&identity|wiring.Ready
 		fake.Traits = &traits{Aliases: n.Aliases(), Tags: n.Tags(), Order: n.Order()}
@@ -92,7 +93,8 @@ func (pl *placer) swapIn(n *Node) {
 	}
 	if n.Replaced() {
 		n.Name, n.Flags = n.Name+replacedSuffix, n.Flags|wiring.Named
-		n.Traits = &traits{Tags: n.Tags(), Order: n.Order()}
+		old := cmp.Or(n.Traits, &traits{})
+		n.Traits = &traits{Tags: old.Tags, Order: old.Order, Code: old.Code}
 	}
 }
 

@@ -34,6 +34,7 @@ func Alone(list *report.List, files []*ast.File, pkg *types.Package) (*Collector
 		}
 	}
 	c := New(env, list, map[token.Pos]bool{})
+	c.oneAtATime = true
 	p := c.Package(pkg, decls)
 	// Another package may embed an exported type, and auto may build any type
 	// that has a constructor.

@@ -43,6 +43,9 @@ func (c *Collector) build(s subject, args []types.Type, site typeset.Site) *Comp
 		b.touch(s.obj)
 		b.touch(b.source())
 	}
+	if len(s.via) > 0 {
+		b.placeInherited()
+	}
 	if s.role != 0 {
 		return b.auxiliary(args)
 	}
@@ -70,7 +73,9 @@ func (c *Collector) build(s subject, args []types.Type, site typeset.Site) *Comp
 	if s.kind == model.Constructed || s.kind == model.Zero {
 		b.members()
 	}
-	b.traits()
+	if b.traits(); len(s.via) > 0 {
+		b.nameInherited()
+	}
 	b.methods()
 	b.lifetime()
 	if len(args) > 0 && !b.instance {

@@ -46,7 +46,7 @@ func (b *builder) construct(sig *types.Signature, args []types.Type) {
 		}
 	}
 	b.arguments(f, b.ctor, sig, b.use(b.ctor), false)
-	b.c.Func, b.c.OriginByFunc = f, len(args) == 0 && !b.Env.Standard(b.ctor.Pkg())
+	b.c.Func, b.c.OriginByFunc = f, len(args)+len(b.via) == 0 && !b.Env.Standard(b.ctor.Pkg())
 	for _, need := range b.c.Needs {
 		b.takes = append(b.takes, need.Type.Key)
 	}
@@ -78,13 +78,19 @@ func (b *builder) receiver(recv *types.Var) {
 	case len(b.receivers) > 1:
 	case owner.Generic != nil:
 		need.AnyTag = len(owner.Tags) > 0
-	case owner.Flags&wiring.Named != 0 || owner.Kind == model.External:
-		need.Name = owner.Name
 	default:
-		_, identifier, _ := strings.Cut(owner.Name, ".")
-		need.Name = owner.Package + "." + identifier
+		need.Name = owner.uniqueName()
 	}
 	b.c.Needs = append(b.c.Needs, need)
+}
+
+// uniqueName returns a name of c that no component of another package can have by default.
+func (c *Component) uniqueName() string {
+	if c.Flags&wiring.Named != 0 || c.Kind == model.External {
+		return c.Name
+	}
+	_, identifier, _ := strings.Cut(c.Name, ".")
+	return c.Package + "." + identifier
 }
 
 // arguments says where each argument of a constructor or setter comes from.

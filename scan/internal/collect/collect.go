@@ -57,6 +57,8 @@ type Collector struct {
 	Report *report.List
 
 	used map[token.Pos]bool
+	// oneAtATime is set for vet, which cannot read the directives of other packages.
+	oneAtATime bool
 }
 
 // New returns a Collector. The Collectors of one scan share used, in which they
@@ -75,6 +77,9 @@ type Package struct {
 
 	decls    []*marks.Decl
 	defaults wiring.Flags
+	// withoutReceiver lists the factory methods of types that are no components.
+	// They take effect only if a component inherits them.
+	withoutReceiver []*marks.Decl
 }
 
 // A Component is a model component with what it takes to resolve it.
@@ -116,7 +121,11 @@ func (c *Collector) Package(pkg *types.Package, decls []*marks.Decl) *Package {
 			c.declare(p, d, nil)
 		}
 	}
+	heirs := c.inherit(p)
 	c.factoryMethods(p, methods)
+	for _, h := range heirs {
+		h.redirectNames(p)
+	}
 	c.declareProxies(p)
 	for _, d := range decls {
 		c.checkStray(d)
@@ -174,10 +183,7 @@ func (c *Collector) factoryMethods(p *Package, methods []*marks.Decl) {
 			return len(receivers) > 0
 		})
 	}
-	for _, d := range methods {
-		c.Report.Errorf(d.Get("component").Pos, "%s is a method of %s, which is not a component of this package", d.Name.Name, d.Owner).
-			Hint("mark %s //fit:component, or write a function that takes it as a parameter", d.Owner)
-	}
+	p.withoutReceiver = methods
 }
 
 // receivers returns the component that is declared on the named type, or else

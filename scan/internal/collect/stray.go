@@ -55,6 +55,13 @@ func (c *Collector) CheckUnused(p *Package, mayBeUsed func(name string) bool) {
 			excused[base.Obj().Name()] = true
 		}
 	}
+	for _, d := range p.withoutReceiver {
+		if !c.used[d.Name.Pos()] && !mayBeUsed(d.Owner) {
+			excused[d.Owner] = true
+			c.Report.Errorf(d.Get("component").Pos, "%s is a method of %s, which is not a component of this package", d.Name.Name, d.Owner).
+				Hint("mark %s //fit:component, embed it in a component with //fit:inherit, or write a function that takes it as a parameter", d.Owner)
+		}
+	}
 	for _, d := range p.decls {
 		m := d.Get(memberVerbs...)
 		if m == nil || c.used[d.Name.Pos()] || DeclaresComponent(d) || d.Damaged || excused[d.Owner] {

@@ -21,10 +21,12 @@ type subject struct {
 	kind      model.Kind
 	ctor      *types.Func
 	receivers []*Component // of a method
-	defaults  wiring.Flags
-	params    []*types.TypeParam
-	byValue   bool
-	role      wiring.Flags // of a decorator, a proxy with aspects or an invoked function
+	// via leads from the one receiver to the struct whose method it inherits.
+	via      route
+	defaults wiring.Flags
+	params   []*types.TypeParam
+	byValue  bool
+	role     wiring.Flags // of a decorator, a proxy with aspects or an invoked function
 }
 
 // ConstructorNames returns the names under which a type's constructor is sought.

@@ -24,6 +24,7 @@ var flagOf = map[string]wiring.Flags{
 	"lazy": wiring.Lazy, "eager": wiring.Eager, "singleton": wiring.Singleton, "prototype": wiring.Prototype,
 	"aggregate": wiring.Aggregate, "scoped": wiring.Scoped, "preferred": wiring.Preferred, "default": wiring.Default,
 	"export": wiring.Export, "private": wiring.Private, "registrar": wiring.Registrar, "inactive": wiring.Inactive,
+	"local": wiring.Local,
 }
 
 // traits applies the directives on the component's own declaration.
@@ -47,6 +48,10 @@ func (b *builder) traits() {
 				if b.checkName(m, arg) && !slices.Contains(c.Aliases, arg.Value) {
 					c.Aliases = append(c.Aliases, arg.Value)
 				}
+			}
+		case "label":
+			for _, arg := range m.Args {
+				b.label(m, arg)
 			}
 		case "tag":
 			c.Tags = b.appendTypes(c.Tags, m)
@@ -75,6 +80,9 @@ func (b *builder) traits() {
 		recv := b.receivers[0]
 		c.When = append(slices.Clone(recv.When), c.When...)
 		c.Flags |= recv.Flags & wiring.Inactive
+		if recv.subject.decl.Get("inherit") != nil {
+			c.Flags |= wiring.Inherited
+		}
 		if len(c.Parents) == 0 {
 			c.Parents = recv.Parents
 		}
@@ -97,6 +105,23 @@ func (b *builder) checkName(m *marks.Mark, arg annotations.Arg) bool {
 		return true
 	}
 	return false
+}
+
+// label reads one argument of a label directive.
+func (b *builder) label(m *marks.Mark, arg annotations.Arg) {
+	label := model.Label{Key: arg.Key, Value: arg.Value}
+	if arg.Key == "" {
+		label = model.Label{Key: arg.Value}
+	}
+	switch {
+	case label.Key == "" || strings.ContainsFunc(label.Key, func(r rune) bool { return r == ',' || unicode.IsSpace(r) || unicode.IsControl(r) }):
+		b.Report.Errorf(m.At(arg), "the key %q of a label is empty, or holds a comma or a space", label.Key).
+			Hint(`separate labels with spaces, and quote a value that has some: team=sales note="ask first"`)
+	case slices.ContainsFunc(b.c.Labels, func(o model.Label) bool { return o.Key == label.Key }):
+		b.Report.Errorf(m.At(arg), "%s already has the label %s", b.c.Name, label.Key).Hint("keep one")
+	default:
+		b.c.Labels = append(b.c.Labels, label)
+	}
 }
 
 func (b *builder) appendTypes(list []model.Type, m *marks.Mark) []model.Type {
@@ -178,7 +203,7 @@ func (b *builder) lifetime() {
 			b.Report.Errorf(m.Pos, "%s is a variable, which is one ready instance, so it cannot be %s", c.Name, m.Verb).Hint("remove the directive, or write a factory function")
 		}
 	case b.kind == model.External:
-		if m := b.decl.Get("lazy", "aggregate", "depends", "registrar"); m != nil {
+		if m := b.decl.Get("lazy", "aggregate", "depends", "registrar", "local"); m != nil {
 			b.Report.Errorf(m.Pos, "//fit:%s does not apply to %s, which the program supplies", m.Verb, c.Name).Hint("remove it")
 		}
 	case len(c.Run) > 0:

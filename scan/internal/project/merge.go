@@ -15,13 +15,17 @@ import (
 // version for each set of constraints that its parts were found under; each
 // version is given the constraint that makes it the only one in a build.
 func mergePackage(out *model.Package, passes []*pass) {
-	versions := map[model.Position][]*collect.Component{}
+	type declared struct {
+		pos  model.Position
+		name string // one embedded field can bring several components
+	}
+	versions := map[declared][]*collect.Component{}
 	for i, p := range passes {
 		found := p.collected[out.Path]
 		for _, c := range found.Components {
 			same := func(o *collect.Component) bool { return slices.Equal(o.Constraints, c.Constraints) }
-			if (i == 0 || !c.Broken) && !slices.ContainsFunc(versions[c.Pos], same) {
-				versions[c.Pos] = append(versions[c.Pos], c)
+			if key := (declared{c.Pos, c.Name}); (i == 0 || !c.Broken) && !slices.ContainsFunc(versions[key], same) {
+				versions[key] = append(versions[key], c)
 			}
 		}
 		for _, s := range found.Services {
@@ -44,7 +48,7 @@ func mergePackage(out *model.Package, passes []*pass) {
 		}
 	}
 	slices.SortFunc(out.Components, func(a, b *model.Component) int {
-		return cmp.Or(report.Compare(a.Pos, b.Pos), strings.Compare(a.Constraint, b.Constraint))
+		return cmp.Or(report.Compare(a.Pos, b.Pos), strings.Compare(a.Name, b.Name), strings.Compare(a.Constraint, b.Constraint))
 	})
 	slices.SortFunc(out.Services, func(a, b *model.Service) int { return report.Compare(a.Pos, b.Pos) })
 }

@@ -138,7 +138,7 @@ func (r *resolver) require(d *Derived, req request) {
 	d.Builds = append(d.Builds, constraints)
 	for i, next := range d.Needs {
 		if isRequest(d.Component, i) {
-			r.satisfy(r.top, nil, next, request{host: d.Host, constraints: constraints, chain: append(req.chain, d)})
+			r.satisfy(r.top, &node{Package: d.Package}, next, request{host: d.Host, constraints: constraints, chain: append(req.chain, d)})
 		}
 	}
 }

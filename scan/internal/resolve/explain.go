@@ -121,9 +121,14 @@ func (r *resolver) reason(n *node, want *need, l link) (model.Reason, []int) {
 			len(o.Tags()) == 0 && want.Tag != "" || winner.Type == t && o.Type != t
 	})
 	beside := slices.DeleteFunc(slices.Clone(contenders), func(o *node) bool { return o.Space != winner.Space })
+	isLocal := func(o *node) bool { return o.Flags&wiring.Local != 0 }
 	switch {
 	case want.Name != "":
 		return model.ByName, ids
+	case len(ids) > 0 && winner.Flags&(wiring.Local|wiring.Default) == wiring.Local && !slices.ContainsFunc(contenders, isLocal):
+		return model.ByPackage, ids
+	case len(beside) > 0 && n.Flags&wiring.Inherited != 0 && winner.Flags&wiring.Inherited != 0 && winner.Needs[0].Name == n.Needs[0].Name:
+		return model.ByFamily, ids
 	case len(beside) > 0 && winner.Flags&wiring.Default == 0 && !slices.ContainsFunc(beside, func(o *node) bool { return o.Flags&wiring.Default == 0 }):
 		return model.ByDefault, ids
 	case len(beside) > 0 && winner.Flags&wiring.Preferred != 0:
@@ -159,7 +164,7 @@ func (r *resolver) rivals(asker, winner *node, t string) []*node {
 			if len(rivals) == mostRivals {
 				break
 			}
-			if o != asker && o != winner {
+			if o != asker && o != winner && !o.KeptFrom(asker) {
 				rivals = append(rivals, o)
 			}
 		}

@@ -169,7 +169,18 @@ func (r *resolver) checkRelatives(declared []*node) {
 			}
 		}
 		found := slices.DeleteFunc(slices.Concat(byType[t.Key], byType[r.Types.Flip(t.Key)]), func(o *node) bool { return o == n || !o.Flags.IsComponent() })
-		if len(found) == 0 && !r.root.Open {
+		byInterface := role == "parent" && types.IsInterface(r.Types.Type(t.Key))
+		if len(found) == 0 && byInterface {
+			found = slices.DeleteFunc(slices.Clone(declared), func(o *node) bool { return o == n || !o.Flags.IsComponent() || !r.Types.Fits(o.Type, t.Key) })
+		}
+		switch {
+		case r.root.Open:
+		case role == "parent" && len(found) > 0 && !slices.ContainsFunc(found, func(o *node) bool { return !o.KeptFrom(n) }):
+			r.list.At(n.Data.Pos, "%s has the parent %s, which is //fit:local to another package", n.Name, found[0]).Hint("remove one of the two directives")
+		case len(found) == 0 && byInterface:
+			r.list.At(n.Data.Pos, "%s has the parent %s, which no other component implements", n.Name, t.Text).
+				Hint("mark a type that implements it //fit:component, and scan its package")
+		case len(found) == 0:
 			r.list.At(n.Data.Pos, "%s has the %s %s, which is not the type of any other component", n.Name, role, t.Text).
 				Hint("mark %s //fit:component, and scan its package", t.Text)
 		}

@@ -33,12 +33,12 @@ func (c *checker) singletonFactories() map[string][]*collect.Component {
 
 // secondInstances warns of each call that comp's constructor makes to that of a
 // singleton. The container does not see the call, so it makes another instance.
-func (c *checker) secondInstances(p *Package, comp *collect.Component, factories map[string][]*collect.Component) {
+func (c *checker) secondInstances(comp *collect.Component, factories map[string][]*collect.Component) {
 	fn := comp.Constructor()
-	if fn == nil {
+	if fn == nil || !c.own(comp.Component) {
 		return
 	}
-	file, decl := p.declaration(fn)
+	file, decl := c.home(comp.Component).declaration(fn)
 	if decl == nil || !file.bodyMayCall(decl, func(name string) bool { return factories[name] != nil }) {
 		return
 	}
@@ -64,6 +64,7 @@ func (c *checker) secondInstances(p *Package, comp *collect.Component, factories
 				Warn(annotations.SecondInstance).
 				Note(other.Pos, "the container neither shares, initializes nor destroys what this call returns").
 				Hint("take a parameter of type %s instead", other.Type.Text)
+			break // the others are the same method, inherited
 		}
 	}
 }

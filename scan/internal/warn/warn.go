@@ -86,7 +86,7 @@ func Check(prog Program, list *report.List) {
 		c.literalValues(p)
 		for _, comp := range p.components() {
 			c.builtEmpty(p, comp)
-			c.secondInstances(p, comp, factories)
+			c.secondInstances(comp, factories)
 			c.neverClosed(comp)
 			c.nearRoles(comp)
 		}

@@ -112,7 +112,7 @@ func (g *Graph) traits(i int) []string {
 	} else if n.Flags&wiring.Lazy != 0 {
 		traits = append(traits, "lazy")
 	}
-	const shown = wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Registrar | wiring.External | wiring.Derived | wiring.Proxy |
+	const shown = wiring.Preferred | wiring.Default | wiring.Export | wiring.Private | wiring.Local | wiring.Registrar | wiring.External | wiring.Derived | wiring.Proxy |
 		wiring.Decorator | wiring.Around | wiring.Invoked
 	for _, name := range model.FlagNames(n.Flags&shown | n.Component.Flags&wiring.Inactive) {
 		traits = append(traits, strings.ToLower(name))
@@ -135,6 +135,9 @@ func (g *Graph) traits(i int) []string {
 			selector = "!" + selector
 		}
 		traits = append(traits, "when "+selector)
+	}
+	for _, label := range n.Component.Labels {
+		traits = append(traits, "label "+strings.TrimSuffix(label.Key+"="+label.Value, "="))
 	}
 	return traits
 }
