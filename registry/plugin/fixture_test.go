@@ -225,7 +225,7 @@ func executable(name, version, kind string) plugin.Plugin {
 			}
 		},
 	}
-	p := plugin.Plugin{Name: name, Version: version, Level: len(name), Module: withAPI(puppet),
+	p := plugin.Plugin{Name: name, Version: version, Level: len(name), Module: withAPI(puppet, tenantPropagator),
 		Defaults: config.Map(map[string]any{"s.word": "hi", "s.hosts": []string{"a", "b", "c"}})}
 	switch kind {
 	case "newer":
@@ -247,6 +247,8 @@ func puppetOf(self string, s puppetConfig) greeterFunc {
 		switch name {
 		case "config":
 			return fmt.Sprint(s), nil
+		case "tenant":
+			return fmt.Sprint(ctx.Value(tenantKey{})), nil
 		case "events":
 			return events.String(), nil
 		case "nobody":

@@ -49,7 +49,7 @@ func serveHost(p Plugin, folder process.Folder, lifeline io.Reader) (err error) 
 	}
 	server := &http.Server{BaseContext: func(net.Listener) context.Context { return ctx }, Handler: &wire.Server{
 		MaxBody: wire.MaxMessage,
-		Calls:   &wire.Dispatcher{Container: g.container, Router: g.router},
+		Calls:   &wire.Dispatcher{Container: g.container, Router: g.router, Plugin: p.Name},
 		Verbs: map[string]wire.Verb{
 			process.VerbStart: wire.VerbOf(g.start), process.VerbConfigure: wire.VerbOf(g.reload),
 			process.VerbHealth: wire.VerbOf(g.health), process.VerbStop: wire.VerbOf(g.stop),

@@ -22,6 +22,11 @@ type HandlerOptions struct {
 // have its URL in their configuration. It can be mounted under any path. It listens
 // on nothing: the address and the TLS settings are those of the caller's server.
 func Handler(c *registry.Container, opts HandlerOptions) (http.Handler, error) {
+	return newHandler(c, opts, "")
+}
+
+// newHandler is Handler for a container that may be only the kernel around a plugin.
+func newHandler(c *registry.Container, opts HandlerOptions, plugin string) (http.Handler, error) {
 	switch {
 	case opts.Token == "":
 		return nil, errors.New("a plugin handler needs a token; without one, anyone who reaches it could call every service")
@@ -32,5 +37,5 @@ func Handler(c *registry.Container, opts HandlerOptions) (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &wire.Server{Token: opts.Token, MaxBody: cmp.Or(opts.MaxBody, 4<<20), Calls: &wire.Dispatcher{Container: c, Router: router}}, nil
+	return &wire.Server{Token: opts.Token, MaxBody: cmp.Or(opts.MaxBody, 4<<20), Calls: &wire.Dispatcher{Container: c, Router: router, Plugin: plugin}}, nil
 }

@@ -27,7 +27,7 @@ import (
 
 // serve offers the puppet p1 on the loopback interface.
 func serve(t *testing.T) *httptest.Server {
-	r := newRig(t, module())
+	r := newRig(t, module(tenantPropagator))
 	require.NoError(t, r.Load(t.Context(), executable("p", "1", "plain")))
 	handler, err := plugin.Handler(r.c, plugin.HandlerOptions{Token: "sesame", MaxBody: 1000})
 	require.NoError(t, err)

@@ -93,7 +93,7 @@ func serveAlone(ctx context.Context, p Plugin, source config.Source) (err error)
 		defer cancel()
 		err = errors.Join(err, server.Shutdown(ctx), k.container.Stop(ctx))
 	}()
-	if err := k.configure(server); err != nil {
+	if err := k.configure(server, p.Name); err != nil {
 		return err
 	}
 	if err := k.Load(ctx, p); err != nil {
@@ -123,7 +123,7 @@ func serveAlone(ctx context.Context, p Plugin, source config.Source) (err error)
 }
 
 // configure sets server up from the block serve.
-func (k *kernel) configure(server *http.Server) (err error) {
+func (k *kernel) configure(server *http.Server, name string) (err error) {
 	var e endpoint
 	bound, errs := k.router.Config().Bind(conf.Spec{
 		Path: []string{"serve"}, Type: reflect.TypeOf(e), Nested: []conf.Nested{{Field: "Token", Secret: true}},
@@ -147,6 +147,6 @@ func (k *kernel) configure(server *http.Server) (err error) {
 		return fmt.Errorf("in the block serve: %w", err)
 	}
 	server.Addr = e.Listen
-	server.Handler, err = Handler(k.container, HandlerOptions{Token: e.Token, MaxBody: e.MaxBody})
+	server.Handler, err = newHandler(k.container, HandlerOptions{Token: e.Token, MaxBody: e.MaxBody}, name)
 	return err
 }

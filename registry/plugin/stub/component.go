@@ -34,7 +34,7 @@ func Proxy[T any](s Service[T]) gen.Component {
 			}
 			r := &Route[T]{}
 			if values["url"] != "" {
-				c.Cleanup, c.Err = s.dial(r, service, values)
+				c.Cleanup, c.Err = s.dial(r, service, values, c.Args[0].(*registry.Container))
 			} else {
 				c.Err = s.route(r, service, values["use"], c.Args[0].(*registry.Container))
 			}
@@ -63,7 +63,7 @@ func (s *Service[T]) route(r *Route[T], service *wire.Service, use string, c *re
 		Want:   route.Want{Service: service.ID, Type: service.Type, Use: use},
 		Adapt: func(v any) T {
 			if client, ok := v.(wire.Client); ok {
-				return s.Remote(&Client{client, service, use})
+				return s.Remote(&Client{client, service, use, c})
 			}
 			return v.(T)
 		},
@@ -72,7 +72,7 @@ func (s *Service[T]) route(r *Route[T], service *wire.Service, use string, c *re
 }
 
 // dial leads r to the URL among a proxy's settings.
-func (s *Service[T]) dial(r *Route[T], service *wire.Service, values map[string]string) (cleanup func(), err error) {
+func (s *Service[T]) dial(r *Route[T], service *wire.Service, values map[string]string, c *registry.Container) (cleanup func(), err error) {
 	var client wire.Client
 	config, err := wire.LoadTLS(values["ca"], values["cert"], values["key"])
 	if err == nil {
@@ -81,6 +81,6 @@ func (s *Service[T]) dial(r *Route[T], service *wire.Service, values map[string]
 	if err != nil {
 		return nil, fmt.Errorf("in the block %s: %w", s.Name, err)
 	}
-	r.fixed = s.Remote(&Client{client, service, values["use"]})
+	r.fixed = s.Remote(&Client{client, service, values["use"], c})
 	return client.Close, nil
 }

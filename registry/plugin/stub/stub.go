@@ -6,6 +6,7 @@ package stub
 import (
 	"context"
 
+	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/internal/route"
 	"github.com/fitscan/fit/registry/plugin/internal/wire"
 )
@@ -84,9 +85,11 @@ type Client struct {
 	client  wire.Client
 	service *wire.Service
 	use     string
+	// home is the container of the proxy.
+	home *registry.Container
 }
 
 // Call sends args to a method, and fills in results.
 func (c *Client) Call(ctx context.Context, method string, args, results Values) error {
-	return c.client.Call(ctx, c.service, method, c.use, args, results)
+	return c.client.Call(ctx, c.service, method, c.use, wire.Inject(ctx, c.home, nil), args, results)
 }

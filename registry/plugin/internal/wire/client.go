@@ -31,6 +31,8 @@ type Request struct {
 	// Timeout is what is left until the caller's deadline, so clocks need not agree.
 	Timeout string            `json:"timeout,omitempty"`
 	Args    []json.RawMessage `json:"args"`
+	// Header holds what propagators carry.
+	Header http.Header `json:"-"`
 }
 
 // A Reply is the body of an answer.
@@ -82,8 +84,8 @@ func OverTCP(address, token string, config *tls.Config) (Client, error) {
 func (c Client) Close() { c.transport.CloseIdleConnections() }
 
 // Call calls a method of s. args and results are pointers.
-func (c Client) Call(ctx context.Context, s *Service, method, use string, args, results []any) error {
-	request := Request{Signature: s.Methods[method].Digest(), Use: use}
+func (c Client) Call(ctx context.Context, s *Service, method, use string, header http.Header, args, results []any) error {
+	request := Request{Signature: s.Methods[method].Digest(), Use: use, Header: header}
 	var err error
 	if request.Args, err = encode(args); err != nil {
 		return fmt.Errorf("cannot send the arguments of %s.%s: %w", s.Name, method, err)
@@ -130,6 +132,7 @@ func (c Client) Post(ctx context.Context, path string, request Request) (Reply, 
 	if err != nil {
 		return Reply{}, err
 	}
+	r.Header = carried(request.Header)
 	r.Header.Set("Content-Type", "application/json")
 	if c.token != "" {
 		r.Header.Set("Authorization", "Bearer "+c.token)

@@ -18,6 +18,9 @@ type Dispatcher struct {
 	// Trusted is for the host's own plugins, whose calls go wherever the host's
 	// would, even to a URL. Others reach only the container and its descendants.
 	Trusted bool
+	// Plugin names the child container whose propagators count, if Container only
+	// holds that one plugin.
+	Plugin string
 
 	services sync.Map // of *Service, by ID
 	routes   sync.Map // of *Route[any], by route.Want
@@ -97,5 +100,11 @@ func (d *Dispatcher) call(ctx context.Context, s *Service, method string, to any
 			reply = Reply{Error: FaultOf(nil, err)}
 		}
 	}()
-	return replyOf(s, results, call(ctx, to)), nil
+	home := d.Container
+	if d.Plugin != "" {
+		if child, err := home.Child(d.Plugin); err == nil {
+			home = child
+		}
+	}
+	return replyOf(s, results, call(extract(ctx, home, request.Header), to)), nil
 }

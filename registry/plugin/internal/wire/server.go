@@ -75,6 +75,7 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request) (Reply, *refusal
 	if refused != nil {
 		return Reply{}, refused
 	}
+	request.Header = carried(r.Header)
 	ctx := r.Context()
 	if request.Timeout != "" {
 		timeout, err := time.ParseDuration(request.Timeout)
