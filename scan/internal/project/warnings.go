@@ -3,6 +3,7 @@ package project
 import (
 	"cmp"
 	"go/ast"
+	"go/constant"
 	"go/token"
 	"go/types"
 	"slices"
@@ -53,7 +54,7 @@ func (p *pass) readBodies() {
 			}
 			for _, l := range found {
 				p.bodies.lookups = append(p.bodies.lookups, &lookup{Lookup: l, pkg: pkg, file: f, answers: map[*root]*resolve.Lookup{}})
-				for _, e := range []ast.Expr{l.Type, l.Tag} {
+				for _, e := range []ast.Expr{l.Type, l.Tag, l.Name} {
 					if e != nil {
 						p.wanted = append(p.wanted, load.Root{Package: pkg, File: f, Expr: e, Depth: load.Deep})
 					}
@@ -73,11 +74,16 @@ func uses(pkg *load.Package, r *root) bool {
 func (p *pass) lookupsFor(r *root) []*resolve.Lookup {
 	var list []*resolve.Lookup
 	for _, l := range p.bodies.lookups {
-		need := model.Need{Type: p.typeIn(l, l.Type), Name: l.Name}
+		need := model.Need{Type: p.typeIn(l, l.Type)}
+		if l.Name != nil {
+			if name := p.evaluate(l, l.Name).Value; name != nil && name.Kind() == constant.String {
+				need.Name = constant.StringVal(name)
+			}
+		}
 		if l.Tag != nil {
 			need.Tag = p.typeIn(l, l.Tag)
 		}
-		if delete(l.answers, r); need.Type.Key != "" && (l.Tag == nil || need.Tag.Key != "") {
+		if delete(l.answers, r); need.Type.Key != "" && (l.Tag == nil || need.Tag.Key != "") && (l.Name == nil || need.Name != "") {
 			l.answers[r] = &resolve.Lookup{Need: need}
 			list = append(list, l.answers[r])
 		}
@@ -87,15 +93,23 @@ func (p *pass) lookupsFor(r *root) []*resolve.Lookup {
 
 // typeIn returns the type that e spells in l's file, or the zero Type.
 func (p *pass) typeIn(l *lookup, e ast.Expr) model.Type {
+	if found := p.evaluate(l, e); found.IsType() && !typeset.Invalid(typeset.Key(found.Type)) {
+		return p.collector.Types.Add(found.Type)
+	}
+	return model.Type{}
+}
+
+// evaluate returns what e means in l's file, or the zero value if that is not known.
+func (p *pass) evaluate(l *lookup, e ast.Expr) types.TypeAndValue {
 	pkg := p.prog.Types(l.pkg)
 	// The checker has no scope for a file of which nothing was needed.
 	for _, scope := range []token.Pos{l.file.Syntax().Package, token.NoPos} {
 		info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}
-		if pkg != nil && types.CheckExpr(p.prog.Fset, pkg, scope, e, info) == nil && info.Types[e].IsType() && !typeset.Invalid(typeset.Key(info.Types[e].Type)) {
-			return p.collector.Types.Add(info.Types[e].Type)
+		if pkg != nil && types.CheckExpr(p.prog.Fset, pkg, scope, e, info) == nil {
+			return info.Types[e]
 		}
 	}
-	return model.Type{}
+	return types.TypeAndValue{}
 }
 
 // addWarnings makes the checks of package warn. passes starts with the user's build.

@@ -39,7 +39,9 @@ func (r *resolver) lookUp(g *graph) {
 		}
 		if first != nil {
 			lookup.Failure = &Failure{Message: first.Message(), Hints: first.Hints()}
-			if first.Kind == wiring.NotFound && want.Name == "" && len(lookup.Failure.Hints) == 0 {
+			if first.Kind == wiring.Mismatch {
+				lookup.Failure.Hints = []string{mismatchHint}
+			} else if first.Kind == wiring.NotFound && want.Name == "" && len(lookup.Failure.Hints) == 0 {
 				lookup.Failure.Hints = r.world.Suggest(r.root.Path, r.Types.Type(first.Want.Type))
 			}
 		}

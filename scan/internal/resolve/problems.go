@@ -14,6 +14,8 @@ import (
 // search of the whole graph.
 const detailed = 100
 
+const mismatchHint = "ask for that type, or for another name"
+
 func (r *resolver) reportAll(problems []*problem) {
 	count := 0
 	for _, p := range problems {
@@ -40,7 +42,7 @@ func (r *resolver) reportAll(problems []*problem) {
 		case p.Kind == wiring.Duplicate:
 			e.Hint("names and aliases share one namespace; rename one of them")
 		case p.Kind == wiring.Mismatch:
-			e.Hint("ask for that type, or for another name")
+			e.Hint(mismatchHint)
 		case p.Kind == wiring.NotFound && len(e.Hints) == 0:
 			e.Hints = r.hints(p)
 		}

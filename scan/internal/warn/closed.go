@@ -2,6 +2,7 @@ package warn
 
 import (
 	"go/ast"
+	"maps"
 	"slices"
 	"strings"
 
@@ -39,6 +40,7 @@ func (c *checker) neverClosed(comp *collect.Component) {
 			Hint("add //fit:destroy %s here; by itself, the container calls only Close() error", name)
 		return
 	}
+	c.closedOutOfReach(comp)
 }
 
 // hasMethod reports whether the type has a method with that name and signature.
@@ -75,11 +77,12 @@ func (c *checker) tearsDown(comp *collect.Component) bool {
 // going by names, may hold comp.
 func (c *checker) calledByHand(comp *collect.Component, method string) bool {
 	names := c.typeNames(comp)
+	exported := c.exportedHolders(names)
 	for _, p := range c.Packages {
 		if !p.Own || !slices.ContainsFunc(p.Files, func(f *File) bool { return f.mayHold("." + method) }) {
 			continue
 		}
-		holders := p.holders(names)
+		holders := p.holders(names, exported)
 		for _, f := range p.Files {
 			if !f.mayHold("." + method) {
 				continue
@@ -116,23 +119,44 @@ func (c *checker) typeNames(comp *collect.Component) map[string]bool {
 	return names
 }
 
-// holders returns the names of p's fields, parameters and variables whose
-// declaration mentions one of typeNames, or that are set from such a one.
-func (p *Package) holders(typeNames map[string]bool) map[string]bool {
+// exportedHolders returns the names of the exported fields, in any of the user's
+// packages, whose declaration mentions one of typeNames.
+func (c *checker) exportedHolders(typeNames map[string]bool) map[string]bool {
 	holders := map[string]bool{}
+	for _, p := range c.Packages {
+		if p.Own {
+			p.addFields(holders, typeNames)
+		}
+	}
+	maps.DeleteFunc(holders, func(name string, _ bool) bool { return !ast.IsExported(name) })
+	return holders
+}
+
+// addFields adds the names of p's fields and parameters whose declaration mentions one of typeNames.
+func (p *Package) addFields(holders, typeNames map[string]bool) {
+	for _, f := range p.Files {
+		if !slices.ContainsFunc(slices.Collect(maps.Keys(typeNames)), f.mayHold) {
+			continue
+		}
+		for field := range nodes[*ast.Field](f.outline()) {
+			for _, name := range field.Names {
+				if name.Name != "_" && mentions(field.Type, typeNames) {
+					holders[name.Name] = true
+				}
+			}
+		}
+	}
+}
+
+// holders adds to the exported ones the names of p's fields, parameters and variables
+// whose declaration mentions one of typeNames, or that are set from such a one.
+func (p *Package) holders(typeNames, exported map[string]bool) map[string]bool {
+	holders := maps.Clone(exported)
+	p.addFields(holders, typeNames)
 	holds := func(e ast.Expr) bool { return e != nil && (mentions(e, typeNames) || holders[marks.BaseName(e).Name]) }
 	add := func(e ast.Expr) {
 		if e != nil && marks.BaseName(e).Name != "_" {
 			holders[marks.BaseName(e).Name] = true
-		}
-	}
-	for _, f := range p.Files {
-		for field := range nodes[*ast.Field](f.outline()) {
-			for _, name := range field.Names {
-				if mentions(field.Type, typeNames) {
-					add(name)
-				}
-			}
 		}
 	}
 	for _, f := range p.Files {

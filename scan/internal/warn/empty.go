@@ -1,7 +1,10 @@
 package warn
 
 import (
+	"cmp"
 	"go/ast"
+	"go/types"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -53,20 +56,42 @@ func (f *File) constructs(fn *ast.FuncDecl, name string) bool {
 	if fn.Type.Results.NumFields() == 0 || mentions(fn.Type.Params, map[string]bool{name: true}) {
 		return false
 	}
-	calledNew := strings.HasPrefix(strings.ToLower(fn.Name.Name), "new")
+	namedSo := constructorName.MatchString(fn.Name.Name)
 	result := fn.Type.Results.List[0].Type
 	if isOwn(result, name) {
-		return calledNew || allocates(f.body(fn), name)
+		return namedSo || allocates(f.body(fn), name)
 	}
-	if _, pointer := result.(*ast.StarExpr); pointer || !calledNew {
-		return false
-	}
-	for r := range nodes[*ast.ReturnStmt](f.body(fn)) { // it may return the value as an interface
-		if len(r.Results) > 0 && isOwn(literalType(r.Results[0]), name) {
-			return true
+	_, pointer := result.(*ast.StarExpr)
+	return namedSo && !pointer && slices.ContainsFunc(returnedLiterals(f.body(fn)), func(t ast.Expr) bool { return isOwn(t, name) }) // as an interface
+}
+
+// constructorName matches the names that say that a function makes its result.
+var constructorName = regexp.MustCompile(`^(?i:new|make|create|build|provide|open|connect|dial|init|setup)([A-Z_0-9]|$)`)
+
+// returnedLiterals lists the types of the composite literals that body returns as
+// its first result, at once or by way of a variable.
+func returnedLiterals(body *ast.BlockStmt) []ast.Expr {
+	var found []ast.Expr
+	variables := map[string]ast.Expr{}
+	ast.Inspect(body, func(n ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.FuncLit:
+			return false
+		case *ast.AssignStmt:
+			if id, ok := n.Lhs[0].(*ast.Ident); ok {
+				variables[id.Name] = literalType(n.Rhs[0])
+			}
+		case *ast.ReturnStmt:
+			if len(n.Results) == 0 {
+				break
+			}
+			if t := cmp.Or(literalType(n.Results[0]), variables[strings.TrimPrefix(types.ExprString(n.Results[0]), "&")]); t != nil {
+				found = append(found, t)
+			}
 		}
-	}
-	return false
+		return true
+	})
+	return found
 }
 
 // allocates reports whether body makes a value of the named type.

@@ -16,9 +16,8 @@ type Lookup struct {
 	File *File
 	// Func is the name of the function that is called.
 	Func string
-	// Tag is nil, and Name empty, unless the function takes one.
-	Type, Tag ast.Expr
-	Name      string
+	// Tag and Name are nil unless the function takes one. Name may be no constant.
+	Type, Tag, Name ast.Expr
 }
 
 // Registered describes what a program registers by hand, which no graph shows.
@@ -32,7 +31,7 @@ type Registered struct {
 // MayMeet reports whether something registered by hand could answer l.
 // isInterface describes l's type.
 func (r *Registered) MayMeet(l Lookup, isInterface bool) bool {
-	return r.unknown || r.some && (isInterface || l.Name != "" || mentions(l.Type, r.typeNames))
+	return r.unknown || r.some && (isInterface || l.Name != nil || mentions(l.Type, r.typeNames))
 }
 
 // Lookups returns the lookups in f, and adds f's registrations to r.
@@ -56,10 +55,7 @@ func (f *File) Lookups(r *Registered) []Lookup {
 			case name == "Tagged" && len(typeArgs) == 2:
 				l.Tag = typeArgs[1]
 			case name == "Named" && len(typeArgs) == 1 && len(call.Args) == 2:
-				if literal, ok := call.Args[1].(*ast.BasicLit); ok {
-					l.Name, _ = strconv.Unquote(literal.Value)
-				}
-				if l.Name == "" {
+				if l.Name = call.Args[1]; !mayBeConstant(l.Name) || mentions(l.Name, localNames(decl)) {
 					continue
 				}
 			default:
@@ -74,6 +70,15 @@ func (f *File) Lookups(r *Registered) []Lookup {
 		}
 	}
 	return lookups
+}
+
+// mayBeConstant reports whether e is a literal, or a name that may stand for one.
+func mayBeConstant(e ast.Expr) bool {
+	switch e.(type) {
+	case *ast.BasicLit, *ast.Ident, *ast.SelectorExpr:
+		return true
+	}
+	return false
 }
 
 // registryCall returns the name and type arguments of the function that is

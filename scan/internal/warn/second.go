@@ -35,10 +35,14 @@ func (c *checker) singletonFactories() map[string][]*collect.Component {
 // singleton. The container does not see the call, so it makes another instance.
 func (c *checker) secondInstances(comp *collect.Component, factories map[string][]*collect.Component) {
 	fn := comp.Constructor()
-	if fn == nil || !c.own(comp.Component) {
+	if fn == nil || comp.Broken {
 		return
 	}
-	file, decl := c.home(comp.Component).declaration(fn)
+	home := c.byPath[fn.Pkg().Path()]
+	if home == nil || !home.Own {
+		return
+	}
+	file, decl := home.declaration(fn)
 	if decl == nil || !file.bodyMayCall(decl, func(name string) bool { return factories[name] != nil }) {
 		return
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/annotations"
+	"github.com/fitscan/fit/registry/wiring/setting"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -43,6 +44,8 @@ var (
 	keyLike = regexp.MustCompile(`^([a-zA-Z][\w-]*(?:\.[a-zA-Z][\w-]*)+|[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+)(:.*)?$`)
 	// The placeholders of shells, make and template languages.
 	foreignPlaceholder = regexp.MustCompile(`^(?:\$\(|#?\{\{? ?\.?)([a-zA-Z][\w.-]*(?::[^"{}]*)?) ?(?:\)|\}\}?)$|^\$([a-zA-Z][\w.-]*)$`)
+	// The names of fields whose values have dots as a rule, as a topic "orders.created" has.
+	dottedByNature = regexp.MustCompile(`(?i)(topic|subject|event|metric|routingkey)(name)?$`)
 	// The endings that show a word with dots to be a host or a file.
 	endings = strings.Fields(`com org net io dev app co edu gov info cloud eu uk de fr cn jp ru local internal localhost svc example test
 		yaml yml json toml xml ini conf cfg env properties txt md csv log db sqlite sqlite3 sql html css js tmpl go sh
@@ -90,7 +93,7 @@ func intendedKey(text, target string) string {
 		match = []string{text, text}
 	}
 	last := match[1][strings.LastIndex(match[1], ".")+1:]
-	if strings.EqualFold(last, target) || len(match) > 2 && !slices.Contains(endings, last) {
+	if setting.Fold(last) == setting.Fold(target) || len(match) > 2 && !slices.Contains(endings, last) && !dottedByNature.MatchString(target) {
 		return text
 	}
 	return ""

@@ -86,9 +86,11 @@ func Check(prog Program, list *report.List) {
 		c.literalValues(p)
 		for _, comp := range p.components() {
 			c.builtEmpty(p, comp)
-			c.secondInstances(comp, factories)
 			c.neverClosed(comp)
 			c.nearRoles(comp)
+		}
+		for _, comp := range p.Collected.Components { // decorators and invoked functions too
+			c.secondInstances(comp, factories)
 		}
 	}
 	for _, g := range prog.Graphs {
