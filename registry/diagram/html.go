@@ -20,7 +20,7 @@ var (
 // pageScript joins the scripts, each after those that it needs when it loads.
 func pageScript() string {
 	script := "\"use strict\";\n"
-	for _, name := range []string{"layout", "data", "camera", "drawing", "lists", "details", "page"} {
+	for _, name := range []string{"layout", "groups", "data", "camera", "drawing", "lists", "details", "page"} {
 		text, _ := scripts.ReadFile("page/" + name + ".js") // it is embedded
 		script += string(text)
 	}

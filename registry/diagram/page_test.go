@@ -24,12 +24,23 @@ func runNode(t *testing.T, script []byte, args ...string) string {
 	return string(out)
 }
 
+// runScripts runs the files as one script.
+func runScripts(t *testing.T, paths ...string) string {
+	var script []byte
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		require.NoError(t, err)
+		script = append(script, text...)
+	}
+	return runNode(t, script)
+}
+
 func TestNoArrowOfThePagePassesBehindABox(t *testing.T) {
-	layout, err := os.ReadFile("page/layout.js")
-	require.NoError(t, err)
-	test, err := os.ReadFile("testdata/layout_test.js")
-	require.NoError(t, err)
-	assert.Regexp(t, `^\d{4,} arrows`, runNode(t, append(layout, test...)))
+	assert.Regexp(t, `^\d{4,} arrows`, runScripts(t, "page/layout.js", "testdata/layout_test.js"))
+}
+
+func TestAGraphOfManyPackagesOpensWithItsLargeFoldersFolded(t *testing.T) {
+	assert.Equal(t, "28 api/… store/sql/…\n", runScripts(t, "page/layout.js", "page/groups.js", "testdata/groups_test.js"))
 }
 
 func TestThePageHoldsEveryScript(t *testing.T) {

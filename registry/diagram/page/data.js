@@ -11,22 +11,7 @@ for (const e of graph.edges) {
 }
 const running = graph.containers.some(c => c.state);
 
-// A package's label leaves out the folders that most packages share.
-const sharedFolder = (() => {
-  const paths = [...new Set(graph.nodes.map(n => n.package ?? ""))];
-  const folders = paths.flatMap(p => [...p.matchAll(/\//g)].map(m => p.slice(0, m.index + 1)));
-  const common = [...groupBy(folders, f => f)].filter(([, uses]) => uses.length * 2 > paths.length);
-  return common.map(([folder]) => folder).sort((a, b) => b.length - a.length)[0] ?? "";
-})();
-
-// Each node gets its pkg: the components of one Go package in one container.
-[...groupBy(graph.nodes, n => JSON.stringify([n.container, n.package])).values()].forEach((members, i) => {
-  const {package: path = "", container} = members[0];
-  const inShared = (path + "/").startsWith(sharedFolder);
-  const short = (inShared ? path.slice(sharedFolder.length) || path.split("/").pop() : path) || "(no package)";
-  const pkg = {path, short, label: container ? `${short} in ${container}` : short, members, hue: i * 137 % 360};
-  for (const n of members) n.pkg = pkg;
-});
+addGroups(graph.nodes);
 
 // shortName leaves out the name of n's package, for where that stands beside it.
 function shortName(n) {

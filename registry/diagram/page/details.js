@@ -30,17 +30,17 @@ function describe(n) {
   ];
 }
 
-function describePackage(pkg) {
-  const outside = (edges, end) => [...groupBy(edges.filter(e => e[end].pkg !== pkg), e => e[end].pkg)].map(([other, edges]) =>
+function describeGroup(group) {
+  const outside = (edges, end) => [...groupBy(edges.filter(e => !e[end].groups.includes(group)), e => e[end].pkg)].map(([other, edges]) =>
     element("li", "", button(other.label, () => unfold(other)), element("small", "", [...new Set(edges.map(e => shortName(e[end])))].join(", "))));
   const section = (heading, className, items) => items.length ? [element("h3", className, heading), element("ul", "", ...items)] : [];
   return [
-    element("h2", "", pkg.label),
-    element("p", "", pkg.path),
-    button("Fold it", () => fold(pkg)),
-    ...links(`Components (${pkg.members.length})`, "", pkg.members.map(n => [n, remarkOn(n)])),
-    ...section("Needs", "need", outside(pkg.members.flatMap(n => n.needs), "to")),
-    ...section("Needed by", "user", outside(pkg.members.flatMap(n => n.users), "from")),
+    element("h2", "", group.label),
+    element("p", "", group.path),
+    button("Fold it", () => fold(group)),
+    ...links(`Components (${group.members.length})`, "", group.members.map(n => [n, remarkOn(n)])),
+    ...section("Needs", "need", outside(group.members.flatMap(n => n.needs), "to")),
+    ...section("Needed by", "user", outside(group.members.flatMap(n => n.users), "from")),
   ];
 }
 
@@ -49,7 +49,7 @@ function overview() {
   const mostNeeded = graph.nodes.filter(n => n.users.length > 1).sort((a, b) => b.users.length - a.users.length).slice(0, 10);
   return [
     element("h2", "", "Overview"),
-    element("p", "", "Select a component to see what it needs (blue) and what needs it (green), or a package to unfold it. " +
+    element("p", "", "Select a component to see what it needs (blue) and what needs it (green), or a package or folder to unfold it. " +
       "An arrow points at a dependency, and is dashed if that is held through a Provider. " +
       "Drag to pan, and scroll to zoom. Escape comes back here."),
     facts([

@@ -1,7 +1,7 @@
-// The Graph view: boxes and arrows, with whole packages folded into one box.
+// The Graph view: boxes and arrows, with whole packages and folders folded into one box.
 
 const few = 60; // with more components than this, packages start folded
-const unfolded = new Set(); // of packages
+let unfolded = firstUnfolded(graph.nodes); // of groups
 let everyArrow = false; // whether a dense drawing keeps the arrows that others imply
 
 function shape(tag, attributes, ...children) {
@@ -26,14 +26,20 @@ function newBox(title, remark, more) {
   return {title, remark, width: Math.ceil(Math.max(textWidth(title, "600 14px"), textWidth(remark, "11px"))) + 24, height: 42, ...more};
 }
 
-// boxesOf returns a box for each node, or for its package if that is folded.
+// boxesOf returns a box for each node, or for its package or folder if that is folded.
 function boxesOf(nodes) {
-  return [...groupBy(nodes, n => n.pkg)].flatMap(([pkg, members]) => {
-    if (nodes.length > few && members.length > 1 && !unfolded.has(pkg)) {
-      return [newBox(pkg.label, `+ ${members.length} components`, {pkg, members, folded: true})];
+  return [...groupBy(nodes, n => nodes.length > few && foldedAround(n, unfolded) || n)].map(([group, members]) => {
+    const [n] = members, packages = new Set(members.map(n => n.pkg)).size;
+    if (members.length > 1) {
+      return newBox(group.label, `+ ${members.length} components` + (packages > 1 ? ` in ${packages} packages` : ""), {group, members, folded: true});
     }
-    return members.map(n => newBox(shortName(n), [pkg.label, remarkOn(n)].filter(Boolean).join(" · "), {pkg, members: [n]}));
+    return newBox(shortName(n), [n.pkg.label, remarkOn(n)].filter(Boolean).join(" · "), {group: n.pkg, members});
   });
+}
+
+// unfoldAround unfolds all that holds n, down to a group or else to n itself.
+function unfoldAround(n, group = n.pkg) {
+  n.groups.slice(0, n.groups.indexOf(group) + 1).forEach(g => unfolded.add(g));
 }
 
 // arrowsOf returns one arrow for all the edges from one box to another.
@@ -76,8 +82,8 @@ class Drawing {
       change();
       render();
     };
-    if (this.boxes.some(box => box.folded)) bar.append(button("Unfold all", redraw(() => graph.nodes.forEach(n => unfolded.add(n.pkg)))));
-    if (this.boxOf.size > few && unfolded.size) bar.append(button("Fold all", redraw(() => unfolded.clear())));
+    if (this.boxes.some(box => box.folded)) bar.append(button("Unfold all", redraw(() => graph.nodes.forEach(n => unfoldAround(n)))));
+    if (this.boxOf.size > few) bar.append(button("Fold all", redraw(() => unfolded = firstUnfolded(graph.nodes))));
     if (dense && (hidden || everyArrow)) {
       bar.append(button(everyArrow ? "Hide implied arrows" : `Show ${hidden} implied arrows`, redraw(() => everyArrow = !everyArrow),
         "An arrow from A to C is implied by those from A to B and from B to C"));
@@ -108,11 +114,11 @@ function drawBox(box) {
   const {x, y, width, height, folded, members: [n]} = box;
   const classes = ["box", folded && "folded", box.members.some(n => n.critical) && "critical", !folded && isIdle(n) && "idle"];
   const e = shape("g", {class: classes.filter(Boolean).join(" "), transform: `translate(${x} ${y})`, tabindex: 0, role: "button"},
-    shape("title", {}, folded ? `${box.pkg.path}\nSelect to unfold` : `${n.name}\n${n.type ?? ""}`),
+    shape("title", {}, folded ? `${box.group.path}\nSelect to unfold` : `${n.name}\n${n.type ?? ""}`),
     shape("rect", {width, height, rx: 6}), shape("rect", {class: "stripe", x: 4, y: 6, width: 3, height: height - 12}),
     shape("text", {x: 13, y: 18}, box.title), shape("text", {class: "remark", x: 13, y: 34}, box.remark));
-  e.style.setProperty("--hue", box.pkg.hue);
-  e.onclick = () => folded ? unfold(box.pkg) : select(n);
+  e.style.setProperty("--hue", box.group.hue);
+  e.onclick = () => folded ? unfold(box.group) : select(n);
   e.onkeydown = event => event.key === "Enter" && e.onclick();
   return e;
 }

@@ -20,13 +20,19 @@ function layOut(boxes, arrows, window, simplify) {
     return {arrow, back, first: back ? arrow.to : arrow.from, last: back ? arrow.from : arrow.to};
   });
   if (simplify) steps = withoutImplied(order, steps);
-  const layers = addLanes(assignLayers(order, steps), steps);
-  untangle(layers);
   const loose = boxes.filter(b => !linked.has(b));
-  const draw = downwards => addLoose(loose, place(layers, steps, downwards), window);
+  const draw = ({room, downwards}) => {
+    const layers = addLanes(assignLayers(order, steps, room), steps);
+    untangle(layers);
+    return addLoose(loose, place(layers, steps, downwards), window);
+  };
   const scale = size => Math.min(window.width / size.width, window.height / size.height, 1);
   for (const a of arrows) a.points = null;
-  return draw(scale(draw(true)) > scale(draw(false)));
+  // Layers run downwards with fewer boxes in each, too, since boxes are wider than high.
+  const room = Math.max(8, Math.ceil(1.5 * Math.sqrt(order.length)));
+  const ways = [{room, downwards: false}, {room, downwards: true}, {room: Math.ceil(.6 * room), downwards: true}];
+  for (const way of ways) way.scale = scale(draw(way));
+  return draw(ways.reduce((best, way) => way.scale > best.scale ? way : best));
 }
 
 function groupBy(items, keyOf) {
@@ -43,24 +49,26 @@ const largest = (items, sizeOf) => items.reduce((most, item) => Math.max(most, s
 const mean = numbers => numbers.reduce((a, b) => a + b, 0) / numbers.length;
 
 // dependentsFirst sorts the boxes so that arrows lead onwards, as far as cycles allow.
+// It peels off the boxes that nothing needs and those that need nothing. Where only
+// cycles remain, the box whose arrows out most outweigh those in goes first.
 function dependentsFirst(boxes, arrows) {
+  arrows = arrows.filter(a => a.from !== a.to);
   const out = groupBy(arrows, a => a.from), into = groupBy(arrows, a => a.to);
-  const needed = b => (into.get(b)?.length ?? 0) - (out.get(b)?.length ?? 0);
-  const seen = new Set(), finished = [];
-  for (const first of [...boxes].sort((a, b) => needed(a) - needed(b))) {
-    const stack = seen.has(first) ? [] : [{box: first, next: 0}];
-    seen.add(first);
-    while (stack.length) { // not recursive, as chains can be long
-      const top = stack.at(-1), to = out.get(top.box)?.[top.next++]?.to;
-      if (!to) {
-        finished.push(stack.pop().box);
-      } else if (!seen.has(to)) {
-        seen.add(to);
-        stack.push({box: to, next: 0});
-      }
-    }
+  const weight = list => (list ?? []).reduce((sum, a) => sum + (a.edges?.length ?? 1), 0);
+  const left = new Map(boxes.map(b => [b, {out: weight(out.get(b)), into: weight(into.get(b))}]));
+  const first = [], last = [];
+  const peel = (box, side) => {
+    left.delete(box);
+    side.push(box);
+    for (const a of out.get(box) ?? []) if (left.has(a.to)) left.get(a.to).into -= weight([a]);
+    for (const a of into.get(box) ?? []) if (left.has(a.from)) left.get(a.from).out -= weight([a]);
+  };
+  while (left.size) {
+    const before = left.size;
+    for (const [box, sums] of left) if (!sums.into || !sums.out) peel(box, sums.into ? last : first);
+    if (left.size === before) peel([...left].reduce((a, b) => b[1].out - b[1].into > a[1].out - a[1].into ? b : a)[0], first);
   }
-  return finished.reverse();
+  return [...first, ...last.reverse()];
 }
 
 // withoutImplied drops each step from A to C where others lead from A over B to C.
@@ -75,10 +83,11 @@ function withoutImplied(order, steps) {
   return steps.filter(s => !implied.has(s));
 }
 
-// assignLayers returns the layers as lists of slots. A slot is a box or a lane.
-function assignLayers(order, steps) {
+// assignLayers returns the layers as lists of slots. A slot is a box or a lane, and
+// room is how many boxes a layer may hold.
+function assignLayers(order, steps, room) {
   const into = groupBy(steps, s => s.last), out = groupBy(steps, s => s.first);
-  const room = Math.max(8, Math.ceil(1.5 * Math.sqrt(order.length))), layer = new Map(), count = [];
+  const layer = new Map(), count = [];
   const put = (box, i) => {
     layer.set(box, i);
     count[i] = (count[i] ?? 0) + 1;
@@ -104,7 +113,8 @@ function assignLayers(order, steps) {
 // addLanes gives each step its slots, one in each layer from its first box to its last.
 function addLanes(layers, steps) {
   const slotOf = new Map(layers.flat().map(slot => [slot.box, slot]));
-  for (const shared of groupBy(steps, s => s.back ? s : s.last).values()) {
+  const toOneBox = back => groupBy(steps.filter(s => s.back === back), s => s.arrow.to).values();
+  for (const shared of [...toOneBox(false), ...toOneBox(true)]) {
     const lanes = [];
     for (const step of shared) {
       const first = slotOf.get(step.first), last = slotOf.get(step.last);

@@ -6,7 +6,7 @@ const sheets = {List: listView, ...(running && {Timeline: timelineView})};
 let view = "Graph";
 let drawing; // in the Graph view
 let selected = nodeInAddress() ?? graph.nodes.find(n => n.focused);
-let opened; // the package that was just unfolded, until something is selected
+let opened; // the package or folder that was just unfolded, until something is selected
 
 function nodeInAddress() {
   return byID.get(new URLSearchParams(location.hash.slice(1)).get("node"));
@@ -59,7 +59,7 @@ function highlight() {
   selected?.needs.forEach(e => e.to.chip?.classList.add("need"));
   selected?.users.forEach(e => e.from.chip?.classList.add("user"));
   drawing?.highlight(selected ? [selected] : opened?.members ?? []);
-  details.replaceChildren(...(selected ? describe(selected) : opened ? describePackage(opened) : overview()));
+  details.replaceChildren(...(selected ? describe(selected) : opened ? describeGroup(opened) : overview()));
 }
 
 function select(n) {
@@ -71,7 +71,7 @@ function show(n) {
   [selected, opened] = [n, undefined];
   details.scrollTop = 0;
   const hidden = n && drawing?.boxOf.get(n)?.folded;
-  if (n) unfolded.add(n.pkg);
+  if (n) unfoldAround(n);
   if (search.value || scope.value !== "0" || hidden) {
     search.value = "";
     render();
@@ -82,19 +82,19 @@ function show(n) {
   if (n && scope.value === "0") drawing?.camera.reveal(drawing.boxOf.get(n));
 }
 
-function unfold(pkg) {
-  unfolded.add(pkg);
+function unfold(group) {
+  unfoldAround(group.members[0], group);
   if (scope.value === "0") {
-    [selected, opened] = [undefined, pkg];
+    [selected, opened] = [undefined, group];
     location.hash = "";
   }
   render();
-  const boxes = drawing?.boxes.filter(box => box.pkg === pkg) ?? [];
+  const boxes = drawing?.boxes.filter(box => box.members[0].groups.includes(group)) ?? [];
   if (boxes.length) drawing.camera.fit(boxes);
 }
 
-function fold(pkg) {
-  unfolded.delete(pkg);
+function fold(group) {
+  unfolded.delete(group);
   opened = undefined;
   render();
 }
@@ -131,6 +131,6 @@ document.onkeydown = event => {
 };
 window.onhashchange = () => nodeInAddress() === selected || show(nodeInAddress());
 window.onresize = () => drawing?.fit();
-if (selected) unfolded.add(selected.pkg);
+if (selected) unfoldAround(selected);
 render();
 if (location.hash && selected) drawing.camera.reveal(drawing.boxOf.get(selected));
