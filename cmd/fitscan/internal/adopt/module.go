@@ -63,15 +63,35 @@ func (m Module) ToolSteps() []string {
 	// With a replacement, go get would still ask the proxy about fit, which may
 	// refuse. Listing the tool adds its requirements without that.
 	const require = "go list -mod=mod tool"
-	switch info, ok := debug.ReadBuildInfo(); {
+	switch version := downloaded(); {
 	case m.hasTool:
 		return nil
 	case m.hasFit:
 		return []string{"go mod edit -tool " + fitTool, require}
-	case ok && info.Main.Sum != "" && info.Main.Replace == nil: // this program was downloaded, so fit can be too
-		return []string{"go get -tool " + fitTool + "@" + info.Main.Version}
+	case version != "":
+		return []string{"go get -tool " + fitTool + "@" + version}
 	}
 	return []string{"go mod edit -replace " + quote(fitModule+"="+checkout()) + " -tool " + fitTool, require}
+}
+
+// Command returns one that runs fitscan in the module without a change to its go.mod.
+func (m Module) Command() string {
+	switch version := downloaded(); {
+	case m.hasTool:
+		return "go tool fitscan"
+	case version != "":
+		return "go run " + fitTool + "@" + version
+	}
+	return "fitscan"
+}
+
+// downloaded returns this program's version if it was downloaded, so that fit can
+// be too, and otherwise "".
+func downloaded() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Sum != "" && info.Main.Replace == nil {
+		return info.Main.Version
+	}
+	return ""
 }
 
 // Vendored reports whether the module has a vendor folder to keep in step.
