@@ -16,7 +16,7 @@ func TestSnippetsOfTheManualComeFromProgramsThatRun(t *testing.T) {
 	for _, g := range goldens(t, "run/*") {
 		programs += string(txtar.Format(g.archive))
 	}
-	for _, page := range []string{"directives.md", "extensions.md"} {
+	for _, page := range []string{"components.md", "directives.md", "extensions.md"} {
 		text, err := os.ReadFile("../docs/" + page)
 		require.NoError(t, err)
 		snippets := regexp.MustCompile("(?s)```\\w+\n(.*?)```").FindAllStringSubmatch(string(text), -1)
