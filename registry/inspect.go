@@ -17,6 +17,8 @@ type Snapshot struct {
 	State lifecycle.State
 	// Components lists the active components, dependencies first.
 	Components []Status
+	// Unsupplied lists the external singletons that have been given no value.
+	Unsupplied []stereotype.Metadata
 	// CriticalPath names the chain of singletons that took longest to build,
 	// dependencies first. It is empty if none took measurable time.
 	CriticalPath []string
@@ -64,7 +66,7 @@ func (c *Container) Snapshot() (Snapshot, error) {
 }
 
 func (v *view) snapshot(epoch uint64) Snapshot {
-	s := Snapshot{Path: v.Space.Path, State: v.container.realm.stage()}
+	s := Snapshot{Path: v.Space.Path, State: v.container.realm.stage(), Unsupplied: v.Unsupplied()}
 	took := map[*node]time.Duration{}
 	for _, n := range v.Plan.Graph.Order {
 		i := slotOf(n).at(epoch)

@@ -52,13 +52,10 @@ func Factory[T, D any](name string, build func(ctx context.Context, deps D) (T, 
 	}
 	def.New = func(c *gen.Call) {
 		var deps D
-		if !literal {
+		if literal {
+			setFields(reflect.ValueOf(&deps).Elem(), c.Args)
+		} else {
 			deps, _ = c.Args[0].(D)
-		}
-		for k, arg := range c.Args {
-			if literal && arg != nil {
-				reflect.ValueOf(&deps).Elem().Field(k).Set(reflect.ValueOf(arg))
-			}
 		}
 		c.Value, c.Err = build(c.Ctx, deps)
 	}
@@ -66,6 +63,42 @@ func Factory[T, D any](name string, build func(ctx context.Context, deps D) (T, 
 		def.More = &gen.More{Equal: func(c *gen.Call) { c.Result = c.Value.(interface{ Equal(T) bool }).Equal(c.Args[0].(T)) }}
 	}
 	return Registration{plan.Edit{Name: def.Name, Def: def, Err: err}}
+}
+
+// FactoryOf is [Factory] for types that are known only at run time, as in a bridge
+// to another container. deps is a struct type, and build gets a value of it. It is
+// an error for build to return something that is not a typ.
+func FactoryOf(name string, typ, deps reflect.Type, build func(ctx context.Context, deps reflect.Value) (any, error)) Registration {
+	if typ == nil || deps == nil || deps.Kind() != reflect.Struct || build == nil {
+		return Registration{plan.Edit{Name: name, Err: errors.New("FactoryOf takes a type, a struct type and a function")}}
+	}
+	def := plan.ManualComponent(name, typekey.For(typ))
+	def.Flags |= wiring.Blocks
+	var err error
+	def.Needs, err = fieldNeeds(deps)
+	def.New = func(c *gen.Call) {
+		in := reflect.New(deps).Elem()
+		setFields(in, c.Args)
+		v, err := build(c.Ctx, in)
+		isInterface := typ.Kind() == reflect.Interface
+		switch have := reflect.TypeOf(v); {
+		case err != nil:
+			c.Err = err
+		case have == typ, isInterface && (v == nil || have.Implements(typ)):
+			c.Value = v
+		default:
+			c.Err = fmt.Errorf("the function returned %T, not %s", v, typ)
+		}
+	}
+	return Registration{plan.Edit{Name: def.Name, Def: def, Err: err}}
+}
+
+func setFields(deps reflect.Value, args []any) {
+	for k, arg := range args {
+		if arg != nil {
+			deps.Field(k).Set(reflect.ValueOf(arg))
+		}
+	}
 }
 
 func fieldNeeds(t reflect.Type) ([]need, error) {
@@ -113,6 +146,10 @@ func (r Registration) Export() Registration { return r.flag(wiring.Export) }
 
 // Private hides the component from all other containers.
 func (r Registration) Private() Registration { return r.flag(wiring.Private) }
+
+// Borrowed says that a factory returns what something else owns. As for an
+// [Instance], the container calls none of its hooks, and does not close it.
+func (r Registration) Borrowed() Registration { return r.flag(wiring.Ready) }
 
 // Alias gives the component more names.
 func (r Registration) Alias(names ...string) Registration {

@@ -8,6 +8,7 @@ import (
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/stereotype"
 )
 
 // An absence is a component that is not active.
@@ -17,6 +18,22 @@ type absence struct {
 	why string
 	typ any            // nil for a decorator or an invoked function
 	def *gen.Component // nil for a registration
+}
+
+// notSupplied is why an external singleton that has no value is absent.
+const notSupplied = "is external: pass it with registry.Supply"
+
+// Unsupplied describes the external singletons of v that have no value.
+func (v *View) Unsupplied() []stereotype.Metadata {
+	var found []stereotype.Metadata
+	for _, a := range v.absent {
+		if a.why == notSupplied {
+			n := define(&Node{Space: v.Space}, a.def, a.pkg, 0)
+			n.Data.Plan = v.Plan
+			found = append(found, *describeNode(n))
+		}
+	}
+	return found
 }
 
 // absenceHints explains a failed request by the components that are not active.

@@ -70,7 +70,7 @@ func (pl *placer) objection(v *View, n *Node) string {
 		return "was removed or overridden by a registration"
 	}
 	if n.Flags&wiring.External != 0 && n.Flags.Shared() && !pl.supply(n) {
-		return "is external: pass it with registry.Supply"
+		return notSupplied
 	}
 	if n.Data.Def.More != nil {
 		if why := pl.selectors(v, n); why != "" {
