@@ -108,7 +108,7 @@ func (b *builder) createAnew(i *instance) (err error) {
 	if x.chain, err = b.chain(n); err != nil {
 		return err
 	}
-	call := &gen.Call{Args: make([]any, len(n.Needs)), Values: plan.Values(n)}
+	call := &gen.Call{Args: make([]any, len(n.Needs)), Values: plan.Values(n), Subject: n.Subject().Name}
 	for k := range n.Needs {
 		if takenByConstructor(&n.Needs[k]) {
 			if call.Args[k], err = b.argument(n, k, i); err != nil {

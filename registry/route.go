@@ -182,7 +182,7 @@ func (r router) candidates(want *route.Want) (found []*node, hints []string) {
 			}
 			continue
 		}
-		if want.Type == nil || n.Flags&wiring.Proxy != 0 || !typekey.Fits(n.Type, want.Type) || n.Data.Plan.IsReplaced(n) {
+		if want.Type == nil || n.Flags&wiring.Proxy != 0 || !n.Flags.IsComponent() || !typekey.Fits(n.Type, want.Type) || n.Data.Plan.IsReplaced(n) {
 			continue
 		}
 		why := ""

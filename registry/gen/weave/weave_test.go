@@ -52,6 +52,15 @@ func TestTheMethodGetsTheContextThatNextIsGiven(t *testing.T) {
 	}
 }
 
+func TestACallNamesItsComponent(t *testing.T) {
+	var got string
+	newStore(t, func(_ context.Context, call *lifecycle.Call, _ next) error {
+		got = call.Component + " " + call.Interface + " " + call.Method
+		return nil
+	}, pass, spell).Len()
+	assert.Equal(t, "sample.Func sample.Store Len", got)
+}
+
 func TestARetryPassesThroughTheInnerAspectAgain(t *testing.T) {
 	entered := 0
 	s := newStore(t, func(ctx context.Context, _ *lifecycle.Call, next next) error {
