@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"runtime"
 
+	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/plan"
@@ -271,10 +272,16 @@ func (b *builder) builtin(key any, at *site) (any, error) {
 		return b.context(), nil
 	case key == typekey.Of[route.Router]():
 		return router{at.container.realm}, nil
+	case key == typekey.Of[lifecycle.Startup]() && at.owner != nil:
+		x := at.owner.extras()
+		if x.startup == nil {
+			x.startup = &startup{node: at.holder}
+		}
+		return x.startup, nil
 	case key != typekey.Of[*Container]() && at.owner != nil:
 		return at.owner.extras(), nil
 	case key != typekey.Of[*Container]():
-		return nil, fault.New(ErrNotFound, "only a component can take a lifecycle.Teardown, and only directly")
+		return nil, fault.New(ErrNotFound, "only a component can take a %s, and only directly", typekey.Describe(key))
 	case b.scope != nil && (at.holder == nil || at.holder.Space == b.scope.view.Space):
 		return &b.scope.container, nil
 	case at.holder != nil && at.holder.Inner != nil: // a registrar is given its child

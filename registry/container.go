@@ -46,6 +46,7 @@ type realm struct {
 	planning  sync.Mutex // orders the plans that are made before the start
 	edition   atomic.Pointer[edition]
 	state     atomic.Uint32
+	startups  startupQueue
 
 	// Guarded by tree.mu:
 	inputs     plan.Inputs

@@ -5,6 +5,7 @@ import (
 	"context"
 	"log/slog"
 	"slices"
+	"time"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/fault"
@@ -18,9 +19,9 @@ func (r *realm) watched() bool {
 }
 
 // announce tells of a change of state.
-func (r *realm) announce(ctx context.Context, state lifecycle.State) {
+func (r *realm) announce(ctx context.Context, state lifecycle.State, err error) {
 	if r.watched() {
-		r.emit(ctx, r.plan(), nil, lifecycle.Event{Kind: lifecycle.StateChanged, State: state})
+		r.emit(ctx, r.plan(), nil, lifecycle.Event{Kind: lifecycle.StateChanged, State: state, Err: err})
 	}
 }
 
@@ -34,6 +35,7 @@ func (r *realm) emit(ctx context.Context, p *plan.Plan, n *node, e lifecycle.Eve
 		s, e.Component = n.Space, plan.Metadata(n)
 	}
 	e.Container = s.Path
+	e.RefreshBegan, _ = ctx.Value(refreshBeganKey{}).(time.Time)
 	if r.options.Logger != nil {
 		logEvent(ctx, r.options.Logger, e)
 	}

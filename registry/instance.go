@@ -70,6 +70,7 @@ type extra struct {
 	initialized bool
 	borrowed    bool // its constructor passed a dependency on
 	closer      *closer
+	startup     *startup
 	chain       []*instance // the interceptors, outermost first
 	prepared    []*instance // the graph interceptors whose Init has succeeded
 	// unconfigured holds what the constructor left in the fields that can be set live.

@@ -215,6 +215,11 @@ func (b *builder) initialize(i *instance) error {
 	if err := b.prepare(ctx, i); err != nil {
 		return err
 	}
+	if x.startup != nil {
+		if err := realmOf(n).startups.admit(ctx, x.startup); err != nil {
+			return err
+		}
+	}
 	if !x.began.IsZero() {
 		x.took = time.Since(x.began)
 	}

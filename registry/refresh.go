@@ -64,6 +64,10 @@ func (c *Container) Reload(ctx context.Context) error {
 	})
 }
 
+// refreshBeganKey is the key under which the context of a refresh holds the time
+// at which that began.
+type refreshBeganKey struct{}
+
 var errInHook = errors.New("cannot refresh from inside a constructor, a hook or another refresh, which it would wait for\n" +
 	"    hint: refresh from a run method, or from a goroutine that the hook does not wait for")
 
@@ -87,6 +91,7 @@ func (r *realm) transact(ctx context.Context, begin func(*transaction) error) er
 		return fmt.Errorf("gave up waiting for an earlier refresh: %w", ctx.Err())
 	}
 	began := time.Now()
+	ctx = context.WithValue(ctx, refreshBeganKey{}, began)
 	tx := r.newTransaction(ctx)
 	err := tx.run(begin)
 	if doing&running != 0 {

@@ -63,7 +63,7 @@ func (r *realm) start(ctx context.Context) error {
 	if a.err != nil {
 		stopCtx, cancel := r.fresh(ctx)
 		defer cancel()
-		a.err = fault.Join(a.err, r.stop(stopCtx, patient))
+		a.err = fault.Join(a.err, r.stopFor(stopCtx, &shutdown{patient: patient, cause: a.err}))
 	}
 	return a.err
 }
@@ -115,7 +115,7 @@ func (r *realm) startPhases(b *builder, cancel context.CancelCauseFunc) error {
 	if err := r.firstPlan(); err != nil {
 		return err
 	}
-	r.announce(b.ctx, lifecycle.Created)
+	r.announce(b.ctx, lifecycle.Created, nil)
 	if err := r.enter(b.ctx, lifecycle.Initialized); err != nil {
 		return err
 	}
@@ -131,6 +131,9 @@ func (r *realm) startPhases(b *builder, cancel context.CancelCauseFunc) error {
 		return err
 	}
 	if err := buildAll(p, b, cancel); err != nil {
+		return err
+	}
+	if err := r.invokeAll(b, p); err != nil {
 		return err
 	}
 	if err := r.enter(b.ctx, lifecycle.Serving); err != nil {
@@ -159,7 +162,7 @@ func (r *realm) enter(ctx context.Context, state lifecycle.State) error {
 	r.tree.mu.Unlock()
 	r.planning.Unlock()
 	if err == nil {
-		r.announce(ctx, state)
+		r.announce(ctx, state, nil)
 	}
 	return err
 }

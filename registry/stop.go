@@ -51,7 +51,7 @@ func (r *realm) stopFor(ctx context.Context, outer *shutdown) error {
 		}
 		return r.joinStop(ctx)
 	}
-	s := &shutdown{realm: r, patient: outer.patient, served: r.stage() == lifecycle.Serving}
+	s := &shutdown{realm: r, patient: outer.patient, cause: outer.cause, served: r.stage() == lifecycle.Serving}
 	// A refresh under way may be using r's instances, so it gets to finish, unless
 	// it could be waiting for this very goroutine.
 	s.mayWait = outer.mayWait || reentered || t.doing(t.root)&inHook == 0
@@ -104,6 +104,7 @@ type shutdown struct {
 	realm                                  *realm
 	pin                                    pin          // keeps its ancestors' replaced instances alive
 	tx                                     *transaction // to wait for
+	cause                                  error
 	patient, served, mayWait, awaitsOthers bool
 }
 
@@ -116,7 +117,7 @@ func (s *shutdown) run(ctx context.Context) (err error) {
 
 func (s *shutdown) steps(ctx context.Context) {
 	r, t := s.realm, s.realm.tree
-	s.announce(lifecycle.Stopping)
+	s.announce(lifecycle.Stopping, s.cause)
 	s.awaitCalls()
 	p := r.plan()
 	if p != nil && s.served {
@@ -155,9 +156,9 @@ func (s *shutdown) steps(ctx context.Context) {
 	}
 }
 
-func (s *shutdown) announce(state lifecycle.State) {
+func (s *shutdown) announce(state lifecycle.State, err error) {
 	if r := s.realm; r.watched() {
-		s.do(func() string { return "a listener" }, func() error { r.announce(s.ctx, state); return nil })
+		s.do(func() string { return "a listener" }, func() error { r.announce(s.ctx, state, err); return nil })
 	}
 }
 
@@ -271,7 +272,7 @@ func (s *shutdown) destroyRetired() {
 func (s *shutdown) finish() error {
 	r, t := s.realm, s.realm.tree
 	r.state.Store(uint32(lifecycle.Stopped))
-	s.announce(lifecycle.Stopped)
+	s.announce(lifecycle.Stopped, fault.Join(s.errs...))
 	s.supervisor.finish()
 	t.mu.Lock()
 	if r.parent != nil {

@@ -214,7 +214,7 @@ func (tx *transaction) suspect(n *node) {
 	for stack := []*node{n}; len(stack) > 0; {
 		n, stack = stack[len(stack)-1], stack[:len(stack)-1]
 		s := slotOf(n)
-		if tx.suspects[s] {
+		if tx.suspects[s] || n.Flags&wiring.Invoked != 0 && s.head.Load() != nil {
 			continue
 		}
 		tx.suspects[s], tx.order = true, append(tx.order, n)
@@ -237,6 +237,8 @@ func (tx *transaction) suspect(n *node) {
 // spreads reports whether a change of e's target can change its holder n.
 func spreads(n *node, e edge) bool {
 	switch {
+	case n.Flags&wiring.Invoked != 0:
+		return false
 	case n.Cycle != nil && n.Cycle == e.To.Cycle:
 		return true
 	case e.Kind&wiring.ByProvider != 0:
