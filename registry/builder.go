@@ -262,8 +262,8 @@ func (b *builder) supplied(n *node, at *site) (any, error) {
 }
 
 func outsideScope(n *node) error {
-	return fault.New(ErrNotFound, "%s is scoped, and there is no scope\n"+
-		"    hint: look it up in the result of Container.Scope, or give its Provider a context from registry.WithScope", n)
+	return fault.AtCaller(fault.New(ErrNotFound, "%s is scoped, and there is no scope\n"+
+		"    hint: look it up in the result of Container.Scope, or give its Provider a context from registry.WithScope", n))
 }
 
 func (b *builder) builtin(key any, at *site) (any, error) {
@@ -311,7 +311,7 @@ func (b *builder) collect(g *group, at site) (any, error) {
 		if g.Shape == wiring.Slice {
 			all.Index(k).Set(element)
 		} else {
-			all.SetMapIndex(reflect.ValueOf(item.Leaf().Name), element)
+			all.SetMapIndex(reflect.ValueOf(g.Keys[k]), element)
 		}
 	}
 	return all.Interface(), nil

@@ -105,6 +105,9 @@ func newRealm(t *tree, parent *Container, name string, module *Module, opts []Op
 	}
 	r.catalog = plan.Catalog{Name: name, Path: r.path, Supplies: o.Supplies, Options: r.options, Types: registryTypes(), NewSlots: r.newSlots}
 	err := r.catalog.Declare(module)
+	if err == nil && len(r.options.Registrations) > 0 {
+		r.inputs, err = r.catalog.Apply(r.inputs, nil, r.path, r.options.Registrations)
+	}
 	if err != nil {
 		return nil, err
 	}

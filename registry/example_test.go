@@ -54,8 +54,9 @@ func Example() {
 	fmt.Println(errors.Is(err, registry.ErrNotFound), err)
 	// Output:
 	// 1 <nil>
-	// true the lookup needs registry_test.Store, which nothing provides
+	// true registry/example_test.go:53: the lookup needs registry_test.Store, which nothing provides
 	//     hint: *registry_test.Store is a component; take a pointer
+	//     hint: if the source has changed, the generated files are stale: run fitscan
 	// close db 1
 }
 

@@ -27,7 +27,7 @@ func Get[T any](c *Container) (T, error) {
 func Named[T any](c *Container, name string) (T, error) {
 	var t T
 	if name == "" {
-		return t, fault.New(ErrNotFound, "the lookup of %s has an empty name", typekey.Describe(typekey.Of[T]()))
+		return t, fault.AtCaller(fault.New(ErrNotFound, "the lookup of %s has an empty name", typekey.Describe(typekey.Of[T]())))
 	}
 	v, err := c.lookup(&need{Type: typekey.Of[T](), Name: name}, (*view).matchOne)
 	t, _ = v.(T)
@@ -59,6 +59,18 @@ func Lookup[T any](c *Container) (T, error) {
 	v, err := c.lookup(&need{Type: typekey.Of[T]()}, matchAnywhere)
 	t, _ := v.(T)
 	return t, err
+}
+
+// LookupAll is [All] over every container of the tree: children, siblings and
+// ancestors. It leaves out the private components of other containers. Of those
+// with equal order and name, a parent's comes before its child's.
+func LookupAll[T any](c *Container) ([]T, error) {
+	v, err := c.lookup(&need{Type: typekey.Of[[]T]()}, func(v *view, d *need) (link, error) {
+		l := v.Space.CollectFrom(v.container.realm.tree.spaces(), &need{Type: typekey.Of[T]()}, d.Type)
+		return l, checkRefs(l, false)
+	})
+	all, _ := v.([]T)
+	return all, err
 }
 
 func (c *Container) get(key any) (any, error) {
@@ -187,23 +199,28 @@ func matchAnywhere(v *view, d *need) (link, error) {
 }
 
 // search returns the components of all containers that could meet d, but for
-// the private ones.
+// the private and the local ones.
 func (t *tree) search(d *need) []*node {
 	var found []*node
-	for _, r := range t.root.family() {
-		e, _ := r.snapshot()
-		if e == nil {
-			continue
-		}
-		for _, s := range e.plan.Graph.Spaces {
-			for _, n := range s.Nodes {
-				tagged := d.Tag == nil && len(n.Tags()) == 0 || slices.Contains(n.Tags(), d.Tag)
-				named := d.Name == "" && tagged || d.Name != "" && slices.Contains(s.Named(d.Name), n)
-				if named && n.Flags&wiring.Private == 0 && typekey.Fits(n.Type, d.Type) {
-					found = append(found, n)
-				}
+	for _, s := range t.spaces() {
+		for _, n := range s.Nodes {
+			tagged := d.Tag == nil && len(n.Tags()) == 0 || slices.Contains(n.Tags(), d.Tag)
+			named := d.Name == "" && tagged || d.Name != "" && slices.Contains(s.Named(d.Name), n)
+			if named && n.Flags&(wiring.Private|wiring.Local) == 0 && !n.IsAlias() && typekey.Fits(n.Type, d.Type) {
+				found = append(found, n)
 			}
 		}
 	}
 	return found
+}
+
+// spaces returns the namespaces of all containers that have started, parents first.
+func (t *tree) spaces() []*plan.Space {
+	var all []*plan.Space
+	for _, r := range t.root.family() {
+		if e, _ := r.snapshot(); e != nil {
+			all = append(all, e.plan.Graph.Spaces...)
+		}
+	}
+	return all
 }

@@ -62,7 +62,7 @@ func TestResolution(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, word("b"), refs["b"].Get())
 	_, err = registry.Named[io.Reader](c, "bee")
-	require.EqualError(t, err, "the lookup needs io.Reader named \"bee\", but that component is a registry_test.word\n    candidate b (b.go:1:1)")
+	require.ErrorContains(t, err, ": the lookup needs io.Reader named \"bee\", but that component is a registry_test.word\n    candidate b (b.go:1:1)")
 }
 
 func TestAStaleListOfMethodsHidesNoImplementer(t *testing.T) {

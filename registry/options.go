@@ -28,7 +28,8 @@ func SupplyNamed[T any](name string, v T) Option {
 
 // Replace puts fake in the place of the component that a request for T would
 // get, under the same names and tags. The real component, and whatever only it
-// needs, is not built. Start fails if there is nothing to replace.
+// needs, is not built, unless it is asked for by a type that fake does not have:
+// the container then logs a warning. Start fails if there is nothing to replace.
 func Replace[T any](fake T) Option { return ReplaceNamed("", fake) }
 
 // ReplaceNamed is [Replace] for the component with the given name or alias.

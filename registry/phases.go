@@ -105,6 +105,9 @@ func (b *builder) create(i *instance) error {
 
 func (b *builder) createAnew(i *instance) (err error) {
 	n, x := i.node.Load(), i.extras()
+	if warning := plan.StillBuilt(n); warning != "" {
+		realmOf(n).logger().WarnContext(b.context(), warning)
+	}
 	if x.chain, err = b.chain(n); err != nil {
 		return err
 	}

@@ -27,8 +27,12 @@ func Instance[T any](name string, v T) Registration {
 	return Registration{plan.Edit{Name: def.Name, Def: def}}
 }
 
-// Factory registers an eager singleton that build makes, and that has the same
-// lifecycle as a scanned one. An empty name stands for the name of the type.
+// Factory registers an eager singleton that build makes. An empty name stands for
+// the name of the type.
+//
+// The container calls the methods that the result has from package lifecycle, and
+// Close. It does not see the directives on T, so no marked field is injected or
+// configured, and no marked hook or run method is called; [Class] does all that.
 //
 // D is what it depends on: any type that can be injected, or a struct literal
 // type, each of whose fields is. A field's tag takes the arguments name= and
@@ -163,7 +167,7 @@ func (r Registration) flag(f wiring.Flags) Registration { return r.with(f, func(
 
 func (r Registration) with(f wiring.Flags, change func(*gen.More)) Registration {
 	if r.edit.Def == nil {
-		r.edit.Err = errors.New("only an Instance or a Factory can be qualified")
+		r.edit.Err = errors.New("a Remove or an Activate takes no qualifier")
 		return r
 	}
 	def, m := *r.edit.Def, gen.More{}

@@ -222,7 +222,7 @@ func sameLink(a, b link) bool {
 		if a.Group.Shape != wiring.Slice && a.Group.Shape != wiring.Map {
 			return true
 		}
-		return sameSlots(plan.AppendLeaves(nil, a), plan.AppendLeaves(nil, b))
+		return slices.Equal(a.Group.Keys, b.Group.Keys) && sameSlots(plan.AppendLeaves(nil, a), plan.AppendLeaves(nil, b))
 	}
 	return a.Empty() && b.Empty() || a.Node != nil && b.Node != nil && slotOf(a.Node) == slotOf(b.Node)
 }

@@ -75,7 +75,7 @@ func (g *Graph[T, D]) addWrappers(s *Space[T, D]) {
 	for v := viewFrom(s, nil); v.space != nil; v = v.outer() {
 		for _, n := range v.space.Nodes {
 			if v.sees(n) && n.candidate() == n {
-				g.wrap(s, n, decorated)
+				g.wrap(s, n.original(), decorated)
 			}
 		}
 	}
@@ -161,12 +161,12 @@ func (g *Graph[T, D]) wrapper(s *Space[T, D], decorator, inner *Node[T, D]) *Nod
 	return &w
 }
 
-// deliver turns the answer to a request for t into what the asker gets: it puts
-// in the fakes, and then the wrappers.
+// deliver turns the answer to a request for t into what the asker gets: it follows
+// the aliases, puts in the fakes, and then the wrappers.
 func (r *request[T, D]) deliver(l Link[T, D], t T) Link[T, D] {
 	switch {
 	case l.Node != nil:
-		l.Node = r.wrapped(l.Node.standIn(t), t)
+		l.Node = r.wrapped(l.Node.original().standIn(t), t)
 	case l.Group != nil && len(l.Group.Items) > 0:
 		if l.Group.Shape != Undecided {
 			_, t = r.space.Types.Shape(l.Group.Type)

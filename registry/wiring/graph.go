@@ -170,6 +170,10 @@ func (p *placement[T, D]) admit(s *Space[T, D], n *Node[T, D]) {
 }
 
 func (p *placement[T, D]) add(s *Space[T, D], n *Node[T, D]) {
+	if n.IsAlias() {
+		s.add(n)
+		return
+	}
 	switch p.graph.number(n); {
 	case n.Flags&Decorator != 0:
 		n.Flags |= Prototype // it has no instance; lifetimes are checked on its wrappers

@@ -14,6 +14,9 @@ type Group[T comparable, D any] struct {
 	// Items are the elements of a Slice or Map, the candidates of an Undecided,
 	// or the one link behind a Provider or Ref.
 	Items []Link[T, D]
+	// Keys has the key of each element of a Map: the name by which the component was
+	// found, whatever wraps it or stands in for it.
+	Keys []string
 }
 
 // Empty reports whether l leads nowhere.

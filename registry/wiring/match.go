@@ -23,6 +23,26 @@ func (s *Space[T, D]) Collect(need *Need[T], slice T) Link[T, D] {
 	return r.deliver(r.collection(Slice, slice, need.Type), slice)
 }
 
+// CollectFrom is [Space.Collect] over the components that each of the spaces holds
+// itself, whether s can see them or not. It leaves out the private ones of other
+// spaces. s and its ancestors always count, in place of any space with the same path.
+func (s *Space[T, D]) CollectFrom(spaces []*Space[T, D], need *Need[T], slice T) Link[T, D] {
+	for own := s; own != nil; own = own.Parent {
+		spaces = slices.DeleteFunc(slices.Clone(spaces), func(o *Space[T, D]) bool { return o.Path == own.Path })
+		spaces = slices.Insert(spaces, 0, own)
+	}
+	var found []*Node[T, D]
+	for _, other := range spaces {
+		r := request[T, D]{space: other, need: need}
+		found = append(found, only(r.collect(need.Type), func(n *Node[T, D]) bool {
+			return n.Space == other && !n.IsAlias() && (other == s || n.Flags&Private == 0)
+		})...)
+	}
+	Sort(found)
+	r := request[T, D]{space: s, need: need}
+	return r.deliver(group(Slice, slice, undecided(need.Type, found).Group.Items...), slice)
+}
+
 // Choose picks among candidates that a lookup within s has found by itself.
 func (s *Space[T, D]) Choose(need *Need[T], candidates []*Node[T, D]) (Link[T, D], *Problem[T, D]) {
 	r := request[T, D]{space: s, need: need}
@@ -83,7 +103,7 @@ func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
 }
 
 func group[T comparable, D any](shape Shape, t T, items ...Link[T, D]) Link[T, D] {
-	return Link[T, D]{Group: &Group[T, D]{shape, t, items}}
+	return Link[T, D]{Group: &Group[T, D]{Shape: shape, Type: t, Items: items}}
 }
 
 // nearest appends the candidates for t in the nearest space that has any: those
@@ -222,7 +242,13 @@ func undecided[T comparable, D any](t T, nodes []*Node[T, D]) Link[T, D] {
 // collection links a slice or map of x, which may wrap its elements in
 // Providers and Refs.
 func (r *request[T, D]) collection(shape Shape, t, x T) Link[T, D] {
-	return group(shape, t, r.elements(x)...)
+	l := group(shape, t, r.elements(x)...)
+	if shape == Map {
+		for _, item := range l.Group.Items {
+			l.Group.Keys = append(l.Group.Keys, item.Leaf().publicName())
+		}
+	}
+	return l
 }
 
 func (r *request[T, D]) elements(t T) []Link[T, D] {
@@ -237,7 +263,7 @@ func (r *request[T, D]) elements(t T) []Link[T, D] {
 }
 
 // collect returns every visible node that is or implements t. A nearer one
-// hides a farther one of the same name.
+// hides a farther one of the same name, and an alias its original.
 func (r *request[T, D]) collect(t T) []*Node[T, D] {
 	shape, _ := r.space.Types.Shape(t)
 	var found []*Node[T, D]
@@ -248,7 +274,7 @@ func (r *request[T, D]) collect(t T) []*Node[T, D] {
 		}
 		nearer := found
 		for _, n := range matches {
-			hides := func(o *Node[T, D]) bool { return o.publicName() == n.publicName() }
+			hides := func(o *Node[T, D]) bool { return o.publicName() == n.publicName() || o.original() == n.original() }
 			if n.Flags&(Derived|Proxy) == 0 && r.accepts(v, n) && !slices.ContainsFunc(nearer, hides) {
 				found = append(found, n)
 			}

@@ -180,7 +180,7 @@ type Node[T comparable, D any] struct {
 	ties     *ties[T, D] // nil for most nodes
 }
 
-// ties relate a wrapper, a fake or a replaced component to other nodes.
+// ties relate a wrapper, an alias, a fake or a replaced component to other nodes.
 type ties[T comparable, D any] struct {
 	// decorator and inner are what a wrapper calls, and what it wraps.
 	decorator, inner *Node[T, D]
@@ -190,6 +190,8 @@ type ties[T comparable, D any] struct {
 	valueType T
 	// fakes are those of a replaced component.
 	fakes []*Node[T, D]
+	// original is the component that an alias stands for.
+	original *Node[T, D]
 }
 
 // Aliases returns n's other names.

@@ -130,7 +130,7 @@ func (pl *placer) class(name string) (*Node, error) {
 	var byName, byType []*Node
 	for i := range pl.classes {
 		n := &pl.classes[i]
-		if n.Flags&(wiring.External|wiring.Ready|wiring.Proxy) != 0 || !n.Flags.IsComponent() {
+		if !isClass(n) {
 			continue
 		}
 		typeName := strings.TrimPrefix(typekey.Describe(n.Type), "*")

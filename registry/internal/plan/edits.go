@@ -7,23 +7,16 @@ import (
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/setup"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
-// An Edit is one registration: it adds, removes or switches the component
-// called Name.
-type Edit struct {
-	Name string
-	// Def is the component to add. If it is nil, Remove and On say what to do.
-	Def        *gen.Component
-	Remove, On bool
-	// Err is a mistake in the registration, which [Catalog.Apply] reports.
-	Err error
-}
+// An Edit is one registration.
+type Edit = setup.Edit
 
 // edits are the registrations of one container.
 type edits struct {
-	added []*gen.Component
+	added []Edit
 	// byName has each of added, and nil for each other component that is removed.
 	byName   map[string]*gen.Component
 	switched map[string]bool
@@ -40,6 +33,10 @@ func (e edits) hides(name string) bool {
 // Apply returns in with the registrations applied to the container at path.
 // current is the plan in use, if there is one yet; its inputs are not changed.
 func (c *Catalog) Apply(in Inputs, current *Plan, path string, registrations []Edit) (Inputs, error) {
+	registrations = slices.Clone(registrations)
+	for k, reg := range registrations {
+		registrations[k] = c.complete(reg, path)
+	}
 	e := in.edits[path]
 	if err := c.checkRegistrations(current, e, path, registrations); err != nil {
 		return in, err
@@ -54,12 +51,12 @@ func (c *Catalog) Apply(in Inputs, current *Plan, path string, registrations []E
 			continue
 		}
 		if old := e.byName[reg.Name]; old != nil {
-			e.added = slices.DeleteFunc(e.added, func(def *gen.Component) bool { return def == old })
+			e.added = slices.DeleteFunc(e.added, func(o Edit) bool { return o.Def == old })
 		}
 		delete(e.switched, reg.Name)
 		e.byName[reg.Name] = reg.Def
 		if reg.Def != nil {
-			e.added = append(e.added, reg.Def)
+			e.added = append(e.added, reg)
 		} else if given, _ := c.provides(current, path, reg.Name); !given {
 			delete(e.byName, reg.Name)
 		}

@@ -8,6 +8,8 @@ import (
 	"github.com/fitscan/fit/registry/wiring"
 )
 
+const staleHint = "if the source has changed, the generated files are stale: run fitscan"
+
 // A mistake is something wrong in a plan.
 type mistake struct {
 	node *Node // nil if no one component is to blame
@@ -28,7 +30,7 @@ func (p *Plan) report(n *Node, err error) {
 func (p *Plan) reportProblem(problem *Problem) {
 	hints := p.Views[problem.Node.Space.Index].absenceHints(problem)
 	if len(hints) == 0 && p.suggestsStale(problem) {
-		hints = []string{"if the source has changed, the generated files are stale: run fitscan"}
+		hints = []string{staleHint}
 	}
 	err := problemError(problem, hints...)
 	p.report(problem.Node, err)
@@ -68,9 +70,18 @@ func (p *Plan) Hopeless() bool {
 }
 
 // Explain turns the failure of a lookup in v into an error. Its hints name the
-// inactive components that would have matched, followed by the given ones.
+// inactive components that would have matched, followed by the given ones. It
+// starts with the position of the code that has called the container.
 func (v *View) Explain(problem *Problem, hints ...string) error {
-	return problemError(problem, append(v.absenceHints(problem), hints...)...)
+	hints = append(v.absenceHints(problem), hints...)
+	switch {
+	case len(hints) > 0 || problem.Kind != wiring.NotFound:
+	case len(problem.Hints()) > 0:
+		hints = []string{staleHint}
+	default:
+		hints = []string{"mark what provides it //fit:component, unless you have, and run fitscan"}
+	}
+	return fault.AtCaller(problemError(problem, hints...))
 }
 
 func problemError(p *Problem, hints ...string) error {

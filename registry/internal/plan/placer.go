@@ -3,7 +3,6 @@ package plan
 import (
 	"slices"
 
-	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/setup"
 	"github.com/fitscan/fit/registry/wiring"
 )
@@ -85,7 +84,7 @@ func (pl *placer) objection(v *View, n *Node) string {
 		active = on
 	}
 	if !active {
-		return "is not active: set " + v.Config.Key(n.Name, "active") + " to true"
+		return v.inactive(n)
 	}
 	return ""
 }
@@ -126,30 +125,51 @@ func SuppliedFor(values []setup.Value, n *Node) *setup.Value {
 	return found
 }
 
+// admitRegistered reports whether n, which the program has registered or supplied,
+// is active in v.
+func (pl *placer) admitRegistered(v *View, n *Node, reg Edit) bool {
+	active, why := true, "was switched off"
+	if reg.Class && v.Config != nil && v.Config.Has(n.Name) && !pl.configure(v, n, true) {
+		active, why = false, v.inactive(n)
+	}
+	if on, switched := pl.plan.Inputs.edits[v.Space.Path].switched[n.Name]; switched {
+		active = on
+	}
+	switch {
+	case !active:
+		v.absent = append(v.absent, absence{name: n.Name, why: why, typ: n.Type})
+	case reg.Target != "":
+		return pl.link(v.Space, n, reg.Target)
+	default:
+		pl.swapIn(n)
+	}
+	return active
+}
+
+// inactive words the absence of a component that its block can turn on.
+func (v *View) inactive(n *Node) string {
+	return "is not active: set " + v.Config.Key(n.Name, "active") + " to true"
+}
+
 // Extra implements [wiring.Placer].
 func (pl *placer) Extra(s *Space) []*Node {
 	v, c := pl.view(s), pl.plan.catalog
 	var nodes []*Node
-	offer := func(def *gen.Component) {
-		n := define(&Node{}, def, "", 0)
-		edits := pl.plan.Inputs.edits[s.Path]
-		if on, switched := edits.switched[n.Name]; switched && !on {
-			v.absent = append(v.absent, absence{name: n.Name, why: "was switched off", typ: n.Type})
-			return
+	offer := func(reg Edit) {
+		if n := define(&Node{}, reg.Def, "", 0); pl.admitRegistered(v, n, reg) {
+			nodes = append(nodes, n)
 		}
-		pl.swapIn(n)
-		nodes = append(nodes, n)
 	}
 	for i := range c.Supplies {
 		value := &c.Supplies[i]
 		later := func(o setup.Value) bool { return o.Type == value.Type && o.Name == value.Name }
 		if s.Owner == nil && !pl.supplied[value] && !slices.ContainsFunc(c.Supplies[i+1:], later) &&
 			!pl.plan.Inputs.edits[s.Path].hides(c.ready[value].Name) {
-			offer(c.ready[value])
+			offer(Edit{Def: c.ready[value]})
 		}
 	}
-	for _, def := range pl.plan.Inputs.edits[s.Path].added {
-		offer(def)
+	for _, reg := range pl.plan.Inputs.edits[s.Path].added {
+		offer(reg)
 	}
 	if v.Config != nil {
 		nodes = append(nodes, pl.defined(v)...)

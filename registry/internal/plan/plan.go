@@ -8,6 +8,7 @@ package plan
 
 import (
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/fitscan/fit/registry/gen"
@@ -56,6 +57,8 @@ type Plan struct {
 	// These are worked out at their first use.
 	metadata []atomic.Pointer[stereotype.Metadata] // by node ID; nil unless the plan is watched
 	index    slotIndex
+	// toldStillBuilt holds the nodes that [StillBuilt] has warned of.
+	toldStillBuilt sync.Map
 }
 
 // A Component is what a plan knows about a node, besides its wiring.

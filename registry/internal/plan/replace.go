@@ -102,8 +102,15 @@ func (pl *placer) swapIn(n *Node) {
 func (p *Plan) IsReplaced(n *Node) bool { return n.Replaced() }
 
 // StillBuilt words the warning that the replaced component n is being built,
-// and says who asks for it by a type that its fake does not have.
+// and says who asks for it by a type that its fake does not have. It returns ""
+// if n was not replaced, or if its plan has given the warning before.
 func StillBuilt(n *Node) string {
+	if !n.Replaced() {
+		return ""
+	}
+	if _, told := n.Data.Plan.toldStillBuilt.LoadOrStore(n, true); told {
+		return ""
+	}
 	var askers []string
 	for _, holder := range n.Data.Plan.Graph.Nodes {
 		for _, e := range holder.Edges {

@@ -38,6 +38,8 @@ func (o *Options) ForContainer() *Container {
 // Container holds the options of New and Load.
 type Container struct {
 	Replacements []Value
+	// Registrations are those that the container begins with.
+	Registrations []Edit
 	// Roots, if there are any, are the only types that Start builds.
 	Roots       []any
 	Sources     []conf.Source

@@ -48,8 +48,11 @@ func (f *File) Lookups(r *Registered) []Lookup {
 			name, typeArgs := registryCall(call, registry)
 			l := Lookup{Pos: call.Pos(), File: f, Func: name}
 			switch {
-			case name == "Instance" || name == "Factory" || name == "Class" || name == "Link":
+			case name == "Instance" || name == "Factory" || name == "Class":
 				r.add(call, typeArgs)
+				continue
+			case name == "Link": // it brings a name, and no type that the tree does not have
+				r.some = true
 				continue
 			case name == "Get" && len(typeArgs) == 1:
 			case name == "Tagged" && len(typeArgs) == 2:

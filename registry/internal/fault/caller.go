@@ -1,0 +1,58 @@
+package fault
+
+import (
+	"fmt"
+	"path"
+	"reflect"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"sync"
+)
+
+// AtCaller starts err's message with the position of the code that has called into
+// package registry, directly or through one of the packages below it.
+func AtCaller(err error) error {
+	registry := strings.TrimSuffix(reflect.TypeFor[Phase]().PkgPath(), "/internal/fault")
+	var pcs [64]uintptr
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs[:])])
+	for more := true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		pkg, isTest := packageOf(frame.Function), strings.HasSuffix(frame.File, "_test.go")
+		if !isTest && strings.HasPrefix(pkg+"/", registry+"/") || pkg == "runtime" || pkg == "" {
+			continue
+		}
+		return fmt.Errorf("%s:%d: %w", fileName(pkg, path.Base(frame.File)), frame.Line, err)
+	}
+	return err
+}
+
+var buildInfo = sync.OnceValues(debug.ReadBuildInfo)
+
+// fileName spells a file of the main module from that module's root, as generated
+// files do, and any other file with its import path. So no message shows the folders
+// of the machine that built the program.
+func fileName(pkg, base string) string {
+	pkg = strings.TrimSuffix(pkg, "_test")
+	info, ok := buildInfo()
+	if !ok {
+		return pkg + "/" + base
+	}
+	if pkg == "main" {
+		pkg = info.Path
+	}
+	if pkg == "command-line-arguments" { // go run main.go
+		return base
+	}
+	return strings.TrimPrefix(pkg+"/"+base, info.Main.Path+"/")
+}
+
+// packageOf returns the import path in the name of a function, in which the linker
+// escapes the dots that follow the last slash.
+func packageOf(function string) string {
+	function, _, _ = strings.Cut(function, "[")
+	folder, rest := path.Split(function)
+	name, _, _ := strings.Cut(rest, ".")
+	return folder + strings.ReplaceAll(name, "%2e", ".")
+}
