@@ -2,7 +2,6 @@ package registry
 
 import (
 	"context"
-	"reflect"
 	"runtime"
 
 	"github.com/fitscan/fit/lifecycle"
@@ -15,102 +14,63 @@ import (
 	"github.com/fitscan/fit/registry/wiring"
 )
 
-// A builder turns links into values, on one goroutine, building what is missing.
+// A builder turns links into values, on one goroutine, building what is missing. Other
+// goroutines read its activity, its top and its turn, under tree.mu.
 type builder struct {
 	tree *tree
-	ctx  context.Context
-	tx   *transaction
+	ctx  context.Context // the caller's
+	tx   *transaction    // if it builds for a refresh
+	// launcher is the builder of the start or refresh that this one works for, or nil.
+	launcher *builder
 	frame
-	activity activity // its goroutine is 0 until it is needed
+	activity activity
+	turn     turn
 
-	call  gen.Call
-	stack []any      // the arguments of the constructors under way
-	slab  []instance // to cut instances from, during a start
+	call  gen.Call // used again for each plain constructor, to save its allocation
+	stack []any    // the arguments of the plain constructors under way
 }
 
 // A frame is the part of a builder that changes while it holds a claim.
 type frame struct {
-	epoch     uint64
-	scope     *scope
-	arguments []setup.Value
-	top       *instance           // the innermost claim
-	depth     int                 // the number of claims that it holds
-	peers     map[*node]*instance // the members of the cycle being built
-}
-
-func (t *tree) builder(ctx context.Context, epoch uint64) *builder {
-	b, _ := t.builders.Get().(*builder)
-	if b == nil {
-		b = &builder{tree: t}
-	}
-	b.ctx, b.epoch = ctx, epoch
-	return b
-}
-
-func (b *builder) recycle() {
-	b.ctx, b.tx, b.frame, b.activity.goroutine, b.slab = nil, nil, frame{}, 0, nil
-	b.tree.builders.Put(b)
-}
-
-// A carrier is a context that holds a scope, and tells the container on whose
-// behalf a call with it is made.
-type carrier struct {
-	context.Context
-	tree  *tree
-	scope *Container
-	claim *instance
-}
-
-type carrierKey struct{}
-
-func (c *carrier) Value(key any) any {
-	if key == (carrierKey{}) {
-		return c
-	}
-	return c.Context.Value(key)
-}
-
-func carrierOf(ctx context.Context) *carrier {
-	c, _ := ctx.Value(carrierKey{}).(*carrier)
-	return c
-}
-
-// context returns the context for the code of the component being built.
-func (b *builder) context() context.Context {
-	c := &carrier{Context: b.ctx, tree: b.tree, claim: b.top}
-	if b.scope != nil {
-		c.scope = &b.scope.container
-	}
-	return c
+	epoch       uint64              // whose singletons it uses
+	scope       *scope              // nil outside a scope, and within any singleton
+	arguments   []setup.Value       // given to Provider.With
+	top         *instance           // the innermost claim, which may be another builder's
+	host        *instance           // whose context the code gets; nil for the caller's
+	depth       int                 // the number of claims that it holds
+	inSingleton bool                // one of those is on a singleton
+	peers       map[*node]*instance // the members of the cycle being built
 }
 
 // A site is where a value is going.
 type site struct {
 	container *Container // that the value is seen from; never a scope
-	view      *plan.View
-	holder    *node // nil for a lookup
-	index     int   // into the holder's needs
+	view      *plan.View // of that container
+	holder    *node      // nil for a lookup
+	index     int        // into the holder's needs
 	need      *need
-	owner     *instance // the holder's instance, if it has one
-	parts     *shelf    // takes the aggregates if there is no owner
-	// depth counts the Providers and Refs that the value is behind, and fixed
-	// says that it is an element of a collection.
-	depth int
-	fixed bool
+	owner     *instance // the holder's instance, while that is being built or updated
+	store     *store    // takes the aggregates if there is no owner
+	depth     int       // the number of Providers and Refs that the value is behind
+	isElement bool      // it is in a slice or map
 }
 
-// shelf returns where the aggregates that go to the site are kept.
-func (at *site) shelf() *shelf {
+// aggregates returns where the aggregates that go to the site are kept.
+func (at *site) aggregates() *store {
 	if at.owner != nil {
-		return &at.owner.extras().parts
+		return &at.owner.extras().aggregates
 	}
-	return at.parts
+	return at.store
 }
 
 func (b *builder) value(l link, at *site) (any, error) {
 	switch g := l.Group; {
 	case l.Node != nil:
-		return b.valueOf(l.Node, at)
+		v, err := b.valueOf(l.Node, at)
+		if !at.isElement {
+			v = absentIfNil(at.need, v)
+		}
+		return v, err
 	case g == nil:
 		return nil, nil
 	case g.Shape == wiring.Builtin:
@@ -120,6 +80,15 @@ func (b *builder) value(l link, at *site) (any, error) {
 	default:
 		return b.collect(g, *at)
 	}
+}
+
+// absentIfNil turns a nil pointer that goes to an optional need into no value at all.
+// As an interface it would not be nil, and pass its holder's check.
+func absentIfNil(d *need, v any) any {
+	if d.Flags&wiring.Optional != 0 && isNil(v) {
+		return nil
+	}
+	return v
 }
 
 func (b *builder) valueOf(n *node, at *site) (any, error) {
@@ -133,11 +102,11 @@ func (b *builder) valueOf(n *node, at *site) (any, error) {
 	case n.Flags&wiring.Prototype != 0:
 		return b.prototype(n)
 	case n.Flags&wiring.Aggregate != 0:
-		i, err = b.aggregate(n, at)
+		return b.aggregate(n, at)
 	case b.scope == nil:
 		err = outsideScope(n)
 	default:
-		i, err = b.obtain(n, &b.scope.shelf)
+		i, err = b.obtain(n, &b.scope.store, true)
 	}
 	if err != nil {
 		return nil, err
@@ -158,9 +127,9 @@ func (b *builder) singleton(n *node) (*instance, error) {
 		}
 	}
 	if b.tx != nil {
-		return b.obtain(n, b.tx)
+		return b.obtain(n, b.tx, true)
 	}
-	i, err := b.obtain(n, realmOf(n))
+	i, err := b.obtain(n, &realmOf(n).singletons, true)
 	if err == nil && i.born > b.epoch && b.scope == nil {
 		return nil, errMoved
 	}
@@ -187,14 +156,6 @@ func (b *builder) buildBeneath(n *node) error {
 	return nil
 }
 
-func (b *builder) aggregate(n *node, at *site) (*instance, error) {
-	if err := slotOf(n).enter(n); err != nil {
-		return nil, err
-	}
-	defer slotOf(n).leave(n)
-	return b.part(n, at)
-}
-
 func (b *builder) prototype(n *node) (any, error) {
 	if n.Data.Fault != nil {
 		return nil, n.Data.Fault
@@ -206,7 +167,14 @@ func (b *builder) prototype(n *node) (any, error) {
 		return nil, err
 	}
 	defer slotOf(n).leave(n)
-	i := b.newInstance(n)
+	i := newInstance(n)
+	// Nothing would ever end a context that followed the caller's, since a prototype is
+	// not destroyed. So only if the caller's cannot end does it get one that a stop can.
+	if b.host == nil && b.ctx.Done() == nil {
+		b.beginLifetime(i)
+		b.host = i
+		defer func() { b.host = nil; _ = b.settleLifetime(i) }()
+	}
 	err := b.make(i)
 	return i.value, err
 }
@@ -230,17 +198,6 @@ func (s *slot) leave(n *node) {
 	if n.Data.Roles&plan.CanLookUp != 0 {
 		s.depth.Add(-1)
 	}
-}
-
-func (b *builder) newInstance(n *node) *instance {
-	var i *instance
-	if len(b.slab) > 0 {
-		i, b.slab = &b.slab[0], b.slab[1:]
-	} else {
-		i = &instance{}
-	}
-	i.node.Store(n)
-	return i
 }
 
 // supplied returns the value of an external that comes with a scope or a request.
@@ -284,37 +241,15 @@ func (b *builder) builtin(key any, at *site) (any, error) {
 		return nil, fault.New(ErrNotFound, "only a component can take a %s, and only directly", typekey.Describe(key))
 	case b.scope != nil && (at.holder == nil || at.holder.Space == b.scope.view.Space):
 		return &b.scope.container, nil
-	case at.holder != nil && at.holder.Inner != nil: // a registrar is given its child
-		return at.container.realm.containerOf(at.holder.Data.Plan.Views[at.holder.Inner.Index]), nil
 	}
-	return at.container, nil
-}
-
-func (b *builder) collect(g *group, at site) (any, error) {
-	t := typekey.Type(g.Type)
-	at.fixed = true
-	var all reflect.Value
-	if g.Shape == wiring.Slice {
-		all = reflect.MakeSlice(t, len(g.Items), len(g.Items))
-	} else {
-		all = reflect.MakeMapWithSize(t, len(g.Items))
+	c := at.container
+	if at.holder != nil && at.holder.Inner != nil { // a registrar is given its child
+		c = c.realm.editions.containerOf(at.holder.Data.Plan.Views[at.holder.Inner.Index])
 	}
-	for k, item := range g.Items {
-		v, err := b.value(item, &at)
-		if err != nil {
-			return nil, err
-		}
-		element := reflect.ValueOf(v)
-		if v == nil {
-			element = reflect.Zero(t.Elem())
-		}
-		if g.Shape == wiring.Slice {
-			all.Index(k).Set(element)
-		} else {
-			all.SetMapIndex(reflect.ValueOf(g.Keys[k]), element)
-		}
+	if b.tx != nil && at.owner != nil {
+		c = b.tx.bind(c, at.aggregates())
 	}
-	return all.Interface(), nil
+	return c, nil
 }
 
 // takenByConstructor reports whether a need is met before the constructor runs.
@@ -325,17 +260,17 @@ func (b *builder) argument(n *node, k int, owner *instance) (any, error) {
 	l := n.Links[k]
 	if l.Node != nil && b.tx == nil {
 		if i := slotOf(l.Node).at(b.epoch); i != nil {
-			return i.value, nil
+			return absentIfNil(&n.Needs[k], i.value), nil
 		}
 	}
-	v, err := b.value(l, &site{container: realmOf(n).containerOf(plan.ViewOf(n)), view: plan.ViewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
+	v, err := b.value(l, &site{container: realmOf(n).editions.containerOf(plan.ViewOf(n)), view: plan.ViewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
 	if err != nil {
 		return nil, fault.NeededBy(err, n)
 	}
 	return v, nil
 }
 
-// construct runs the constructor of a simple component. i is nil for a prototype.
+// construct builds a component that has nothing but a constructor. i is nil for a prototype.
 func (b *builder) construct(n *node, i *instance) (any, error) {
 	base := len(b.stack)
 	for k := range n.Needs {
@@ -348,7 +283,7 @@ func (b *builder) construct(n *node, i *instance) (any, error) {
 	}
 	call := &b.call
 	call.Ctx, call.Args = b.ctx, b.stack[base:]
-	err := invoke(n.Data.Def.New, call)
+	err := b.invokeInTurn(n, n.Data.Def.New, call)
 	v := call.Value
 	if i != nil && err == nil {
 		i.keepCleanup(call)

@@ -1,16 +1,13 @@
 package registry
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/fault"
-	"github.com/fitscan/fit/registry/internal/setup"
 )
 
 // Load starts a child container from a module, and calls its run methods. It
@@ -52,73 +49,45 @@ func (c *Container) Load(ctx context.Context, name string, module *Module, opts 
 	if old != nil {
 		stopCtx, cancel := old.fresh(ctx)
 		defer cancel()
-		child.logError(ctx, "the container that was replaced did not stop cleanly", old.stop(stopCtx, true))
+		child.logError(ctx, "the container that was replaced did not stop cleanly", old.stop(stopCtx))
 	}
-	if _, err := child.launch(ctx); err != nil {
+	if err := child.launch(ctx); err != nil {
 		return nil, err
 	}
 	return &child.container, nil
 }
 
-// inherit gives a child the options of its parent that are not about components.
-func (r *realm) inherit(parent *setup.Container) {
-	o := r.options
-	o.Logger, o.StopTimeout = cmp.Or(o.Logger, parent.Logger), cmp.Or(o.StopTimeout, parent.StopTimeout)
-	o.Listeners, o.Sequential = slices.Concat(parent.Listeners, o.Listeners), o.Sequential || parent.Sequential
-}
-
 func (r *realm) attach(child *realm) error {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	if r.stopping != nil {
+	if r.stage.stopping() {
 		return ErrStopped
 	}
-	for _, other := range r.children {
-		if other.path == child.path && other.stopping == nil && (!child.options.Swap || !other.listed) {
-			return fault.New(ErrAmbiguous, "a child container of that name is already loaded; unload it first")
-		}
-	}
-	r.children = append(r.children, child)
-	slices.SortStableFunc(r.children, func(a, b *realm) int { return cmp.Compare(a.options.Level, b.options.Level) })
-	return nil
+	return r.children.attachLocked(child)
 }
 
-// list lets lookups find a child that has started, in the same step hiding the
-// one that it replaces, which it returns.
+// list shows a child that has started, and returns the one that it replaces, or nil.
 func (r *realm) list(child *realm) (old *realm) {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	if child.stopping != nil {
+	if child.stage.stopping() {
 		return nil
 	}
-	if old = r.child(child.path); old != nil {
-		old.listed = false
-	}
-	child.listed = true
-	r.tree.reroute()
+	old = r.children.listLocked(child)
+	r.tree.routes.expireLocked()
 	return old
-}
-
-// child returns the listed child at path, or nil. tree.mu is held.
-func (r *realm) child(path string) *realm {
-	for _, child := range r.children {
-		if child.path == path && child.listed {
-			return child
-		}
-	}
-	return nil
 }
 
 // Unload stops the child container that Load started under name, as Stop does.
 func (c *Container) Unload(ctx context.Context, name string) error {
 	r := c.realm
 	r.tree.mu.Lock()
-	child := r.child(path.Join(c.Path(), name))
+	child := r.children.findLocked(path.Join(c.Path(), name))
 	r.tree.mu.Unlock()
 	switch {
 	case child != nil:
-		return child.stop(orBackground(ctx), true)
-	case r.stage() == lifecycle.Stopped:
+		return child.stop(orBackground(ctx))
+	case r.stage.current() == lifecycle.Stopped:
 		return ErrStopped
 	}
 	return fault.New(ErrNotFound, "cannot unload %q: no child container of that name is loaded", name)
@@ -145,36 +114,16 @@ func (v *view) children() []*view {
 	r := v.container.realm
 	for _, other := range v.Plan.Views {
 		if other.Space.Parent == v.Space {
-			found = append(found, &view{View: other, container: r.containerOf(other)})
+			found = append(found, &view{View: other, container: r.editions.containerOf(other)})
 		}
 	}
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	for _, child := range r.children {
-		if child.listed && child.parent.branch == v.container.branch {
-			found = append(found, &child.edition.Load().views[0])
+	for _, child := range r.children.allLocked() {
+		if child.listedLocked() && child.parent.branch == v.container.branch {
+			e, _ := child.editions.current()
+			found = append(found, &e.views[0])
 		}
 	}
 	return found
-}
-
-// family returns r and its listed descendants, parents first.
-func (r *realm) family() []*realm {
-	r.tree.mu.Lock()
-	defer r.tree.mu.Unlock()
-	return r.descend(func(child *realm) bool { return child.listed })
-}
-
-// descend returns r and the descendants that pass keep, parents first. tree.mu
-// is held.
-func (r *realm) descend(keep func(*realm) bool) []*realm {
-	all := []*realm{r}
-	for k := 0; k < len(all); k++ {
-		for _, child := range all[k].children {
-			if keep(child) {
-				all = append(all, child)
-			}
-		}
-	}
-	return all
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/ownership"
 	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
@@ -47,7 +48,7 @@ func (r *realm) emit(ctx context.Context, p *plan.Plan, n *node, e lifecycle.Eve
 	}
 	for _, listener := range p.Listeners {
 		i := slotOf(listener).head.Load()
-		if i != nil && !isNil(i.value) && (!p.Graph.Holds(listener) || plan.Reaches(listener, s)) {
+		if i != nil && i.has(ownership.OnEvent) && (!p.Graph.Holds(listener) || plan.Reaches(listener, s)) {
 			tell(i.value.(lifecycle.Listener))
 		}
 	}

@@ -1,28 +1,30 @@
 package registry
 
 import (
-	"context"
 	"reflect"
+	"slices"
 	"sync/atomic"
 
 	"github.com/fitscan/fit/registry/internal/plan"
-	"github.com/fitscan/fit/registry/internal/setup"
 	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
 
 // A handle is a request that can be repeated: the inside of a Provider or a Ref.
 type handle struct {
-	container *Container // never a scope
-	scope     *scope     // that the holder lives in
-	holder    *slot      // nil for a lookup
+	// These are those of the site that it was made for.
+	container *Container
 	index     int
 	need      *need
-	parts     *shelf
+	store     *store
 	depth     int
-	fixed     bool
-	tx        atomic.Pointer[transaction] // that made the holder, while it is open
-	last      atomic.Pointer[resolution]
+	isElement bool
+
+	scope   *scope                     // that the holder lives in, or nil
+	holder  *slot                      // nil for a lookup
+	staging atomic.Pointer[staging]    // while the refresh is open that has made it
+	last    atomic.Pointer[resolution] // in the plan that it was last used with
+	reload  func()                     // of a Ref
 }
 
 // A resolution is a handle's link in one plan.
@@ -35,17 +37,17 @@ type resolution struct {
 // wrap makes a Provider or a Ref.
 func (b *builder) wrap(g *group, at site) (any, error) {
 	at.depth++
-	h := &handle{container: at.container, scope: b.scope, index: at.index, need: at.need, parts: at.parts, depth: at.depth, fixed: at.fixed}
+	h := &handle{container: at.container, scope: b.scope, index: at.index, need: at.need, store: at.store, depth: at.depth, isElement: at.isElement}
 	if at.holder != nil {
 		h.holder = slotOf(at.holder)
 	}
 	if at.owner != nil && g.Shape == wiring.Provider {
-		h.parts = at.shelf()
+		h.store = at.aggregates()
 	}
 	h.last.Store(&resolution{at.view, at.holder, g.Items[0]})
 	epoch := b.epoch
 	if b.tx != nil {
-		b.tx.adopt(h)
+		b.tx.stage(&h.staging, nil)
 		epoch++
 	}
 	var first any
@@ -55,7 +57,9 @@ func (b *builder) wrap(g *group, at site) (any, error) {
 			return nil, err
 		}
 	}
-	return reflect.Zero(typekey.Type(g.Type)).Interface().(wrapper).bind(h, first, epoch), nil
+	v := reflect.Zero(typekey.Type(g.Type)).Interface().(wrapper).bind(h, first, epoch)
+	b.follow(h)
+	return v, nil
 }
 
 // resolve returns what h leads to in p.
@@ -68,7 +72,7 @@ func (h *handle) resolve(p *plan.Plan) (*resolution, error) {
 	switch {
 	case next.view == nil || h.holder != nil && next.holder == nil:
 		return last, nil // the holder is on its way out, and keeps what it had
-	case h.fixed:
+	case h.isElement:
 		var ok bool
 		if next.link, ok = carryOver(p, last.link); !ok {
 			return nil, removed(h.need)
@@ -102,41 +106,53 @@ func carryOver(p *plan.Plan, l link) (link, bool) {
 	return link{Group: &group{Shape: l.Group.Shape, Type: l.Group.Type, Items: []link{inner}}}, ok
 }
 
-// get repeats the request, within s if that is not nil.
-func (h *handle) get(ctx context.Context, s *scope, claim *instance, arguments []setup.Value) (any, uint64, error) {
+// get repeats the request. It fills in the epoch and the transaction of q.
+func (h *handle) get(q *request) (any, error) {
 	r := h.container.realm
 	for {
-		e, epoch := r.snapshot()
+		e, epoch := r.editions.current()
 		p := e.plan
-		tx := h.tx.Load()
-		if tx == nil && claim != nil {
-			tx = r.tree.transactionOf(claim)
+		if staged := h.staging.Load(); staged != nil {
+			q.tx = staged.tx
+		} else {
+			q.tx = r.tree.transactionOf(q.claim)
 		}
-		if staged := tx.planOf(r); staged != nil {
+		if staged := q.tx.planOf(r); staged != nil {
 			p = staged
-		} else if tx = nil; s != nil {
-			p, epoch = s.planOf(r, p), s.pin.epoch
+		} else if q.tx = nil; q.scope != nil {
+			p, epoch = q.scope.planOf(r, p), q.scope.pin.epoch
 		}
-		if h.container.closed() || s != nil && s.closed.Load() {
-			return nil, 0, ErrStopped
+		if q.epoch = epoch; h.container.closed() || q.scope != nil && q.scope.closed.Load() {
+			return nil, ErrStopped
 		}
 		now, err := h.resolve(p)
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
-		if n := now.link.Node; s != h.scope && n != nil && n.Flags&wiring.Aggregate != 0 {
-			s = h.scope // an aggregate lives as long as its owner, not as the caller's scope
-			continue
+		if n := now.link.Node; n != nil && q.tx == nil {
+			if i := slotOf(n).at(epoch); i != nil {
+				return absentIfNil(h.need, i.value), nil
+			}
 		}
-		b := r.tree.builder(ctx, epoch)
-		b.tx, b.scope, b.top, b.arguments = tx, s, claim, arguments
-		v, err := b.value(now.link, &site{container: h.container, view: now.view, holder: now.holder, index: h.index, need: h.need, parts: h.parts, depth: h.depth, fixed: h.fixed})
-		b.recycle()
+		at := site{container: h.container, view: now.view, holder: now.holder, index: h.index, need: h.need, store: h.store, depth: h.depth, isElement: h.isElement}
+		v, err := r.evaluate(q, now.link, &at)
 		if err != errMoved {
-			return v, epoch, err
+			return v, err
 		}
-		if tx == nil && (s != nil || r.tree.epoch.Load() == epoch) {
-			return nil, 0, removed(h.need)
+		if !r.tree.movedFor(q) {
+			return nil, removed(h.need)
 		}
+	}
+}
+
+// catchUp lets go of what h knows of older plans and instances. It builds nothing.
+func (h *handle) catchUp() {
+	e, epoch := h.container.realm.editions.current()
+	now, err := h.resolve(e.plan)
+	if err != nil || h.reload == nil {
+		return
+	}
+	if !slices.ContainsFunc(plan.AppendLeaves(nil, now.link), func(n *node) bool { return slotOf(n).at(epoch) == nil }) {
+		h.reload()
 	}
 }

@@ -46,7 +46,7 @@ func (c *Container) Health(ctx context.Context) ([]Check, error) {
 	var results []chan Check
 	began := time.Now()
 	for _, r := range c.realm.family() {
-		e, _ := r.snapshot()
+		e, _ := r.editions.current()
 		for _, n := range scope.scope.planOf(r, e.plan).Graph.Order {
 			if i := slotOf(n).at(scope.scope.pin.epoch); i != nil && len(plan.More(n).Health) > 0 && !isNil(i.raw) {
 				result := make(chan Check, 1)

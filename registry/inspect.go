@@ -23,8 +23,21 @@ type Snapshot struct {
 	// dependencies first. It is empty if none took measurable time.
 	CriticalPath []string
 	// Config lists the effective configuration of the components.
-	Config   []ConfigValue
+	Config []ConfigValue
+	// Scopes lists the open scopes, oldest first.
+	Scopes   []OpenScope
 	Children []Snapshot
+}
+
+// An OpenScope is a scope in a [Snapshot]. One that is far older than any request has
+// probably been left open by mistake.
+type OpenScope struct {
+	Age time.Duration
+	// Instances names the components of which it has an instance.
+	Instances []string
+	// HoldsBack names, for each instance that a refresh has replaced and that cannot be
+	// destroyed while the scope is open, its component.
+	HoldsBack []string
 }
 
 // A Status is a component in a [Snapshot].
@@ -66,7 +79,7 @@ func (c *Container) Snapshot() (Snapshot, error) {
 }
 
 func (v *view) snapshot(epoch uint64) Snapshot {
-	s := Snapshot{Path: v.Space.Path, State: v.container.realm.stage(), Unsupplied: v.Unsupplied()}
+	s := Snapshot{Path: v.Space.Path, State: v.container.realm.stage.current(), Unsupplied: v.Unsupplied()}
 	took := map[*node]time.Duration{}
 	for _, n := range v.Plan.Graph.Order {
 		i := slotOf(n).at(epoch)
@@ -90,7 +103,7 @@ func (v *view) snapshot(epoch uint64) Snapshot {
 			}
 		}
 	}
-	s.CriticalPath = v.criticalPath(took)
+	s.CriticalPath, s.Scopes = v.criticalPath(took), v.container.openScopes()
 	for _, child := range v.children() {
 		s.Children = append(s.Children, child.snapshot(epoch))
 	}

@@ -8,23 +8,28 @@ import (
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/handover"
+	"github.com/fitscan/fit/registry/internal/lifetime"
 )
 
 // A cell is the place of one singleton.
 type cell struct {
-	head atomic.Pointer[instance]
-	// claim is the instance that is being built for the cell, under tree.mu.
-	claim *instance
+	head  atomic.Pointer[instance] // the newest finished instance, or nil
+	claim *instance                // under which one is being built; guarded by tree.mu
 }
 
 // A slot is a component's identity from plan to plan.
 type slot struct {
 	cell
-	realm  *realm
-	node   *node   // in the committed plan, or nil; under tree.mu
-	runner *runner // the last that was started for it; under tree.mu
-	// depth counts the builds under way, of a non-singleton that reenters.
+	realm *realm
+	// depth counts the builds under way of a prototype or aggregate that can look up.
 	depth atomic.Int32
+
+	// Guarded by tree.mu:
+	barred  bool    // a stop has begun to destroy it or a dependency, so it is not built again
+	wasMade bool    // an instance has been finished, which rules out most cycles of lookups
+	node    *node   // in the committed plan, or nil
+	runner  *runner // the last that was started for it
 }
 
 // at returns the instance that was current in an epoch, without a lock.
@@ -46,49 +51,65 @@ func (s *slot) drop(i *instance) {
 	}
 }
 
-// An instance is one object of a component.
+// An instance is one object of a component. Its builder sets the fields that name no
+// guard, before anything else can see it.
 type instance struct {
-	raw   any // what the constructor returned
-	value any // what consumers get
-	node  atomic.Pointer[node]
-	// born is the epoch of the refresh that made it, or 0; of an aggregate, that
-	// of the graph it was made from. older is the instance that it replaced, for
-	// as long as a scope may see that one.
-	born  uint64
+	raw   any                  // what the constructor returned
+	value any                  // what consumers get
+	node  atomic.Pointer[node] // of a live singleton, the one in the committed plan
+	// born is the epoch of the refresh that made a singleton, or 0. Of an aggregate it
+	// is the epoch of the graph that it was made from.
+	born uint64
+	// older is the singleton that this one replaced, until that is destroyed.
 	older atomic.Pointer[instance]
-	extra *extra    // nil for most; allocated before the instance is shared
-	next  *instance // on its shelf
+	extra *extra // nil if calling the constructor was all there was to do
 
-	// While it is claimed, under tree.mu:
-	by      *builder
-	outer   *instance // the claim on whose behalf it is built
-	waiting *waitlist
+	// Guarded by tree.mu:
+	next    *instance // in its store
+	by      *builder  // who is building it, or nil once it is finished
+	outer   *instance // the claim on whose behalf it is being built
+	waiting *waitlist // of the builders that wait for it
 }
 
 // extra is the state of an instance that has more to it than its constructor.
 type extra struct {
-	initialized bool
-	borrowed    bool // its constructor passed a dependency on
-	closer      *closer
-	startup     *startup
-	chain       []*instance // the interceptors, outermost first
-	prepared    []*instance // the graph interceptors whose Init has succeeded
-	// unconfigured holds what the constructor left in the fields that can be set live.
+	tree        *tree
+	initialized bool // its initialize hooks have run, so it owes the destroy hooks
+	hasCleanup  bool // its constructor returned one
+	hasLifetime bool // it has a context of its own, which is lifetime
+	lifetime    lifetime.Context
+	resources   handover.Set // the sockets that it listens on
+	owned       owned        // which of its methods the container calls by itself
+	startup     *startup     // if it takes a lifecycle.Startup
+	wrapping    wrapping     // exchanged under tree.mu if a refresh keeps the object
+	// unconfigured holds, by setting, what the constructor left in the fields that a
+	// reload can set.
 	unconfigured []reflect.Value
-	began        time.Time
-	took         time.Duration
+	began        time.Time     // when its constructor was called, if it may block
+	took         time.Duration // from then to its last initialize hook
 
-	// Under tree.mu:
-	tree      *tree
-	parts     shelf // its aggregates
-	callbacks []func(context.Context) error
-	gone      bool
-	runner    *runner
-	loan      *loan // on the context of the refresh that made it
-	// filled is the child container that a registrar owes an Unregister.
-	filled *Container
+	// Guarded by tree.mu:
+	aggregates store
+	callbacks  []func(context.Context) error // its cleanups, in the order of their addition
+	destroyed  bool                          // its destruction has begun
+	runner     *runner                       // of its run methods, or nil
+	filled     *Container                    // the child that a registrar owes an Unregister
 }
 
+// wrapping lists the interceptors that an instance was made with.
+type wrapping struct {
+	chain    []*instance // the interceptors, outermost first
+	prepared []*instance // the graph interceptors whose Init has succeeded
+	value    any         // what the last of those returned
+}
+
+func newInstance(n *node) *instance {
+	i := &instance{}
+	i.node.Store(n)
+	return i
+}
+
+// extras returns i.extra, which it makes if need be. Only i's builder may do that.
 func (i *instance) extras() *extra {
 	if i.extra == nil {
 		i.extra = &extra{tree: realmOf(i.node.Load()).tree}
@@ -99,10 +120,12 @@ func (i *instance) extras() *extra {
 // keepCleanup takes over the cleanup that a constructor returned.
 func (i *instance) keepCleanup(call *gen.Call) {
 	if cleanup := call.Cleanup; cleanup != nil {
-		i.extras().OnDestroy(func(context.Context) error { cleanup(); return nil })
+		i.extras().hasCleanup = true
+		i.extra.OnDestroy(func(context.Context) error { cleanup(); return nil })
 	}
 	if cleanup := call.Close; cleanup != nil {
-		i.extras().OnDestroy(func(context.Context) error { return cleanup() })
+		i.extras().hasCleanup = true
+		i.extra.OnDestroy(func(context.Context) error { return cleanup() })
 	}
 }
 
@@ -112,66 +135,14 @@ func (x *extra) OnDestroy(f func(context.Context) error) {
 		return
 	}
 	x.tree.mu.Lock()
-	gone := x.gone
-	if !gone {
+	destroyed := x.destroyed
+	if !destroyed {
 		x.callbacks = append(x.callbacks, f)
 	}
 	x.tree.mu.Unlock()
-	if gone {
+	if destroyed {
 		ctx, cancel := x.tree.root.fresh(context.Background())
 		defer cancel()
 		x.tree.root.logError(ctx, "a destroy callback that was added late failed", fault.Guard(func() error { return f(ctx) }))
 	}
-}
-
-func realmOf(n *node) *realm { return slotOf(n).realm }
-
-// A shelf keeps the instances of a scope, or the aggregates of an owner, newest
-// first. It is guarded by tree.mu.
-type shelf struct {
-	first  *instance
-	closed bool
-}
-
-func (s *shelf) find(n *node) (*node, *instance, error) {
-	if s.closed {
-		return nil, nil, ErrStopped
-	}
-	for i := s.first; i != nil; i = i.next {
-		if slotOf(i.node.Load()) == slotOf(n) {
-			return n, i, nil
-		}
-	}
-	return n, nil, nil
-}
-
-func (s *shelf) reserve(i, _ *instance) { i.next, s.first = s.first, i }
-
-func (s *shelf) release(i, result *instance) bool {
-	s.remove(i)
-	if result != nil && !s.closed {
-		s.reserve(i, i)
-	}
-	return !s.closed
-}
-
-func (s *shelf) remove(i *instance) {
-	for at := &s.first; *at != nil; at = &(*at).next {
-		if *at == i {
-			*at, i.next = i.next, nil
-			return
-		}
-	}
-}
-
-// close empties the shelf into list. One that is still being built is left to
-// its builder, who finds the shelf closed.
-func (s *shelf) close(list []*instance) []*instance {
-	for i := s.first; i != nil; i = i.next {
-		if i.by == nil {
-			list = append(list, i)
-		}
-	}
-	s.first, s.closed = nil, true
-	return list
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/fault"
@@ -41,12 +42,65 @@ func (b *builder) chain(n *node) ([]*instance, error) {
 	return chain, nil
 }
 
-// chain returns the interceptors that i was made with.
-func (i *instance) chain() []*instance {
+func (i *instance) wrapping() wrapping {
 	if i.extra == nil {
-		return nil
+		return wrapping{}
 	}
-	return i.extra.chain
+	return i.extra.wrapping
+}
+
+// graphInterceptors returns those of n, in order.
+func (b *builder) graphInterceptors(n *node) (all []*instance, err error) {
+	for _, e := range n.Edges {
+		if e.Kind&wiring.ByInterception != 0 {
+			i, err := b.singleton(e.To)
+			if err != nil {
+				return nil, fault.NeededBy(err, n)
+			}
+			all = append(all, i)
+		}
+	}
+	return all, nil
+}
+
+// prepare passes i through its graph interceptors.
+func (b *builder) prepare(ctx context.Context, i *instance) error {
+	n, w := i.node.Load(), &i.extra.wrapping
+	interceptors, err := b.graphInterceptors(n)
+	if err != nil {
+		return err
+	}
+	for _, interceptor := range interceptors {
+		by := interceptor.node.Load()
+		var v any
+		if err = fault.Guard(func() (err error) {
+			v, err = plan.More(by).Graph.Init(ctx, interceptor.value, i.value)
+			return err
+		}); err != nil {
+			return plan.Failure(n, "be prepared by "+by.Name, err)
+		}
+		replaced := n.Cycle != nil && !identical(v, i.value)
+		i.value, w.value, w.prepared = v, v, append(w.prepared, interceptor)
+		if replaced {
+			return plan.Failure(n, "be prepared by "+by.Name, fault.New(ErrCycle, "Init replaced it, but the other members of its cycle already hold it"))
+		}
+	}
+	return nil
+}
+
+// release undoes the graph interceptors, last first.
+func (w wrapping) release(ctx context.Context) (errs []error) {
+	for _, interceptor := range slices.Backward(w.prepared) {
+		n := interceptor.node.Load()
+		errs = append(errs, plan.Failure(n, "release it", fault.Guard(func() error {
+			released, err := plan.More(n).Graph.Release(ctx, interceptor.value, w.value)
+			if err == nil {
+				w.value = released
+			}
+			return err
+		})))
+	}
+	return errs
 }
 
 func (i *instance) interceptor() lifecycle.Interceptor { return i.value.(lifecycle.Interceptor) }

@@ -6,95 +6,107 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/deadline"
 )
 
-// This file is about what is still being built when a stop can wait no longer.
-// It is destroyed when it finishes, and its dependencies after it.
-
-// quiet reports whether nothing is being built on the realm. tree.mu is held.
-func (s *shutdown) quiet() bool {
-	r := s.realm
-	return r.claims == 0 && (s.tx == nil || r.tree.tx != s.tx)
+// late is about what is still being built when a stop can wait no longer. That is
+// destroyed when it finishes, and its dependencies after it, in a late teardown. It is
+// guarded by tree.mu.
+type late struct {
+	stop  *shutdown // the realm's, from when it gives up until its late teardown ends
+	below []*realm  // the stopped descendants whose late teardown has not ended
 }
 
-var errStraggles = errors.New("a child container has been building it since before that stopped")
+var errLateChild = errors.New("a child container has been building it since before that stopped")
 
-// outlastedByStragglers reports whether a descendant that has stopped is still
-// building on the realm's instances. It has had its time, and gets only the
-// grace. tree.mu is held.
-func (s *shutdown) outlastedByStragglers() bool {
-	r := s.realm
-	free := func() bool {
-		if len(r.stragglers) == 0 || r.plan() == nil {
-			return true
-		}
-		_, needed := r.partition(r.stopOrder(), s.unfinished())
-		return len(needed) == 0
+func (l *late) pendingLocked() bool { return l.stop != nil }
+
+func (l *late) hasBelowLocked() bool { return len(l.below) > 0 }
+
+// markLateLocked makes r's ancestors wait for its late teardown.
+func (r *realm) markLateLocked(s *shutdown) {
+	if r.late.stop != nil {
+		return
 	}
-	if free() {
+	r.late.stop = s
+	for _, above := range r.lineage()[1:] {
+		above.late.below = append(above.late.below, r)
+	}
+}
+
+func (s *shutdown) refreshIsOverLocked() bool {
+	return s.tx == nil || s.realm.tree.refreshes.openLocked() != s.tx
+}
+
+// quietLocked reports whether no singleton is being built on the realm.
+func (s *shutdown) quietLocked() bool {
+	return s.realm.singletons.idleLocked() && s.refreshIsOverLocked()
+}
+
+// awaitBuilds reports whether the singletons that are being built on the realm have been
+// finished in time. A late descendant has had its time, and gets only the grace.
+func (s *shutdown) awaitBuilds() bool {
+	r, t := s.realm, s.realm.tree
+	t.mu.Lock()
+	quiet, below := s.quietLocked(), r.late.hasBelowLocked()
+	t.mu.Unlock()
+	if !quiet && (s.abandonsBuilds || !s.steps.await(s.quietLocked)) {
 		return false
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), grace)
-	defer cancel()
-	return !r.tree.await(ctx.Done(), free)
-}
-
-// straggle makes the realm's ancestors wait for its late teardown. tree.mu is
-// held.
-func (s *shutdown) straggle() {
-	s.realm.overdue = s
-	for above := s.realm.parent; above != nil; above = above.realm.parent {
-		above.realm.stragglers = append(above.realm.stragglers, s.realm)
+	if !below || r.plan() == nil {
+		return true
 	}
+	ctx, cancel := context.WithTimeout(context.Background(), deadline.Grace)
+	defer cancel()
+	return t.await(ctx.Done(), func() bool {
+		list, _ := r.singletons.newestFirstLocked()
+		return !slices.ContainsFunc(list, s.steps.calls.neededLocked(s.unfinishedLocked()).has)
+	})
 }
 
-// claimed lists the singletons that are being built on r: its own, those of its
-// stragglers, and those of a refresh that outlasts its stop. tree.mu is held.
-func (r *realm) claimed() []*node {
-	var nodes []*node
-	for _, member := range append([]*realm{r}, r.stragglers...) {
-		var tx *transaction
+// claimedLocked lists the singletons that are being built on r: its own, those of its
+// late descendants, and those of a refresh that outlasts its stop.
+func (r *realm) claimedLocked() (nodes []*node) {
+	for _, member := range append([]*realm{r}, r.late.below...) {
 		p := member.plan()
-		if s := member.overdue; s != nil && s.tx != nil && s.tx == r.tree.tx && s.tx.plans[member] != nil {
-			tx, p = s.tx, s.tx.plans[member]
-		}
 		if p == nil {
 			continue
 		}
 		for _, n := range p.Graph.Order {
-			if s := slotOf(n); s.claim != nil || tx != nil && tx.shadows[s] != nil && tx.shadows[s].claim != nil {
+			if slotOf(n).claim != nil {
 				nodes = append(nodes, n)
 			}
 		}
-	}
-	return nodes
-}
-
-// unfinished lists the components whose dependencies must outlast the stop.
-// tree.mu is held.
-func (s *shutdown) unfinished() []*node {
-	nodes := s.realm.claimed()
-	stops := []*shutdown{s}
-	for _, straggler := range s.realm.stragglers {
-		stops = append(stops, straggler.overdue)
-		for _, i := range straggler.stopOrder() {
-			nodes = append(nodes, i.node.Load())
-		}
-	}
-	if tx := s.realm.tree.tx; tx != nil && slices.ContainsFunc(stops, func(s *shutdown) bool { return s.tx == tx }) {
-		for _, i := range tx.made {
-			nodes = append(nodes, i.node.Load())
+		if s := member.late.stop; s != nil && !s.refreshIsOverLocked() {
+			nodes = append(nodes, s.tx.claimedLocked(member)...)
 		}
 	}
 	return nodes
 }
 
+// unfinishedLocked lists the components whose dependencies must outlast the stop.
+func (s *shutdown) unfinishedLocked() []*node {
+	r := s.realm
+	nodes, stops := r.claimedLocked(), []*shutdown{s}
+	for _, below := range r.late.below {
+		list, _ := below.singletons.newestFirstLocked()
+		nodes, stops = append(nodes, nodesOf(list)...), append(stops, below.late.stop)
+		if p := below.plan(); p != nil && (!below.lookups.idleLocked() || !below.scopes.noneLocked()) {
+			nodes = append(nodes, p.Graph.Nodes...)
+		}
+	}
+	if at := slices.IndexFunc(stops, func(s *shutdown) bool { return !s.refreshIsOverLocked() }); at >= 0 {
+		nodes = append(nodes, nodesOf(stops[at].tx.made)...)
+	}
+	return nodes
+}
+
+// waitingFor names the singletons that are being built, for a message.
 func (r *realm) waitingFor() string {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
 	var names []string
-	for _, n := range r.claimed() {
+	for _, n := range r.claimedLocked() {
 		names = append(names, n.String())
 	}
 	if len(names) == 0 {
@@ -103,26 +115,32 @@ func (r *realm) waitingFor() string {
 	return " waiting for " + strings.Join(names[:min(len(names), 8)], ", ")
 }
 
-// stopLate destroys what the stop had to leave, once it is no longer being built.
-func (s *shutdown) stopLate() {
+// finishLate destroys what the stop had to leave, once nothing is being built on it.
+func (s *shutdown) finishLate() {
 	r, t := s.realm, s.realm.tree
-	defer close(r.late.done)
-	t.mu.Lock()
-	t.await(nil, func() bool { return s.quiet() && len(r.stragglers) == 0 })
-	list := r.stopOrder()
-	t.mu.Unlock()
-	ctx, cancel := r.fresh(s.ctx)
+	var list []*instance
+	t.await(nil, func() bool {
+		r.lookups.haltLocked()
+		inUse := !r.lookups.haltedAreOverLocked() || s.inUse != nil && !r.scopes.noneLocked()
+		if inUse || !s.quietLocked() || r.late.hasBelowLocked() {
+			return false
+		}
+		list = dependentsFirst(append(r.stopOrderLocked(s.steps.calls), s.spared...), s.steps.calls)
+		return true
+	})
+	ctx, cancel := r.fresh(s.steps.ctx)
 	defer cancel()
-	late := shutdown{supervisor: supervise(ctx, r), realm: r, awaitsOthers: true}
-	late.destroyRetired()
-	late.destroy(append(r.takeParked(), list...))
-	late.supervisor.finish()
-	r.logError(ctx, "a component that finished late could not be destroyed", fault.Join(late.errs...))
+	last := shutdown{realm: r, steps: supervise(ctx, deadline.EachStep(ctx), r), awaitsRefreshes: true}
+	last.destroyRetired(func(*instance) bool { return true })
+	last.steps.destroy(append(r.singletons.takeParked(), list...))
+	last.steps.finish()
+	r.logError(ctx, "a component that finished late could not be destroyed", last.steps.result())
 
 	t.mu.Lock()
-	r.overdue = nil
-	for above := r.parent; above != nil; above = above.realm.parent {
-		above.realm.stragglers = slices.DeleteFunc(above.realm.stragglers, func(other *realm) bool { return other == r })
+	r.late.stop = nil
+	for _, above := range r.lineage()[1:] {
+		above.late.below = slices.DeleteFunc(above.late.below, func(other *realm) bool { return other == r })
 	}
-	t.unpin(ctx, &s.pin)
+	t.mu.Unlock()
+	t.epochs.unpin(ctx, &s.pin)
 }

@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -79,7 +80,7 @@ func (c *Container) get(key any) (any, error) {
 		return nil, err
 	}
 	e := v.cache.find(key)
-	if e == nil {
+	if e == nil || c.staging.Load() != nil {
 		return c.lookup(&need{Type: key}, matchAndCache)
 	}
 	if e.slot != nil && c.scope == nil {
@@ -87,10 +88,11 @@ func (c *Container) get(key any) (any, error) {
 			return i.value, nil
 		}
 	}
-	if value, ok := c.scope.lookup(&e.need); ok {
+	if value, ok := c.scope.supplied(&e.need); ok {
 		return value, nil
 	}
-	value, err := c.evaluate(v, epoch, &e.need, e.link)
+	q := request{epoch: epoch}
+	value, err := c.evaluate(&q, v, &e.need, e.link, nil)
 	if err == errMoved {
 		return c.lookup(&e.need, (*view).matchOne)
 	}
@@ -103,18 +105,25 @@ func (c *Container) lookup(d *need, match func(*view, *need) (link, error)) (any
 		if err != nil {
 			return nil, err
 		}
-		if value, ok := c.scope.lookup(d); ok {
+		if value, ok := c.scope.supplied(d); ok {
 			return value, nil
+		}
+		q := request{epoch: epoch}
+		var aggregates *store
+		if staged := c.staging.Load(); staged != nil {
+			if p := staged.tx.planOf(c.realm); p != nil && p.ViewAt(c.branch) != nil {
+				q.tx, aggregates, v = staged.tx, staged.aggregates, &view{View: p.ViewAt(c.branch), container: v.container}
+			}
 		}
 		l, err := match(v, d)
 		if err != nil {
 			return nil, err
 		}
-		value, err := c.evaluate(v, epoch, d, l)
+		value, err := c.evaluate(&q, v, d, l, aggregates)
 		if err != errMoved {
 			return value, err
 		}
-		if c.scope != nil || c.realm.tree.epoch.Load() == epoch {
+		if !c.realm.tree.movedFor(&q) {
 			return nil, removed(d)
 		}
 	}
@@ -124,15 +133,13 @@ func removed(d *need) error {
 	return fault.New(ErrNotFound, "%s, or something that it needs, is no longer active", needText(d))
 }
 
-func (c *Container) evaluate(v *view, epoch uint64, d *need, l link) (any, error) {
-	b := c.realm.tree.builder(context.Background(), epoch)
-	at := site{container: v.container, view: v.View, need: d, parts: &c.realm.parts}
-	if c.scope != nil {
-		b.ctx, b.scope, at.parts = c.ctx, c.scope, &c.scope.shelf
+// evaluate completes q for a lookup in c. If aggregates is nil, c owns those.
+func (c *Container) evaluate(q *request, v *view, d *need, l link, aggregates *store) (any, error) {
+	at := site{container: v.container, view: v.View, need: d, store: cmp.Or(aggregates, &c.realm.aggregates)}
+	if q.ctx = context.Background(); c.scope != nil {
+		q.ctx, q.scope, at.store = c.ctx, c.scope, &c.scope.store
 	}
-	value, err := b.value(l, &at)
-	b.recycle()
-	return value, err
+	return c.realm.evaluate(q, l, &at)
 }
 
 func (v *view) matchOne(d *need) (link, error) { return matchOne(v.container.realm, v.View, d) }
@@ -218,7 +225,7 @@ func (t *tree) search(d *need) []*node {
 func (t *tree) spaces() []*plan.Space {
 	var all []*plan.Space
 	for _, r := range t.root.family() {
-		if e, _ := r.snapshot(); e != nil {
+		if e, _ := r.editions.current(); e != nil {
 			all = append(all, e.plan.Graph.Spaces...)
 		}
 	}

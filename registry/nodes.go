@@ -2,6 +2,7 @@ package registry
 
 import (
 	"reflect"
+	"strconv"
 
 	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/typekey"
@@ -19,7 +20,17 @@ type (
 
 func slotOf(n *node) *slot { return n.Data.Slot.(*slot) }
 
+func realmOf(n *node) *realm { return slotOf(n).realm }
+
 func startsEagerly(n *node) bool { return n.Data.Roles&plan.StartsEagerly != 0 }
+
+// needText describes a need in a message.
+func needText(d *need) string {
+	if d.Type == nil {
+		return strconv.Quote(d.Name)
+	}
+	return typekey.Describe(d.Type)
+}
 
 // A wrapper is a Provider or a Ref of any type.
 type wrapper interface {

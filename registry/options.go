@@ -53,6 +53,13 @@ func Sequential() Option {
 	return containerOption(func(o *setup.Container) { o.Sequential = true })
 }
 
+// ParallelStop lets components that do not depend on each other stop side by side. By
+// default they stop one at a time. Hooks that take no context and share a dependency
+// still do not overlap.
+func ParallelStop() Option {
+	return containerOption(func(o *setup.Container) { o.ParallelStop = true })
+}
+
 // Dynamic lets [Container.Register] add, override, remove and switch components
 // while the container serves. By default it is frozen.
 func Dynamic() Option {

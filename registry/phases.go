@@ -3,12 +3,12 @@ package registry
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/ownership"
 	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/wiring"
 )
@@ -18,7 +18,7 @@ func (b *builder) make(i *instance) error {
 	n := i.node.Load()
 	if n.Flags&wiring.Aggregate != 0 {
 		if i.born = b.epoch; b.tx != nil {
-			i.born = b.tree.epoch.Load() + 1
+			i.born = b.tree.epochs.current() + 1
 		}
 	}
 	if n.Data.Roles&plan.ConstructorOnly != 0 {
@@ -31,7 +31,7 @@ func (b *builder) make(i *instance) error {
 		err = b.complete(i)
 	}
 	if err == nil && n.Flags&wiring.Prototype != 0 {
-		i.forgetParts()
+		i.disownAggregates()
 	}
 	return b.undo(err, i)
 }
@@ -57,6 +57,7 @@ func (b *builder) makeCycle(unit []*instance) error {
 	made := make([]*instance, 0, len(unit))
 	for at, i := range unit {
 		n := i.node.Load()
+		b.host = i
 		err := b.create(i)
 		if old := slotOf(n).head.Load(); err == nil && b.tx != nil && old != nil && hasIdentity(i.raw) && identical(i.raw, old.raw) {
 			unit[at], err = old, b.tx.keep(b, i, old)
@@ -70,6 +71,7 @@ func (b *builder) makeCycle(unit []*instance) error {
 	}
 	for _, phase := range []func(*instance) error{b.populate, b.initialize} {
 		for _, i := range made {
+			b.host = i
 			if err := phase(i); err != nil {
 				return b.undo(err, made...)
 			}
@@ -94,7 +96,8 @@ func (b *builder) undo(err error, unit ...*instance) error {
 func (b *builder) create(i *instance) error {
 	switch n := i.node.Load(); {
 	case n.Data.Roles&plan.FillsChild == 0:
-	case realmOf(n).unpark(i):
+	case realmOf(n).singletons.unpark(i):
+		b.beginLifetime(i)
 		return nil
 	case n.Data.Plan.Unfilled(n):
 		return fmt.Errorf("%s is a registrar, and its Register has not run\n"+
@@ -108,7 +111,8 @@ func (b *builder) createAnew(i *instance) (err error) {
 	if warning := plan.StillBuilt(n); warning != "" {
 		realmOf(n).logger().WarnContext(b.context(), warning)
 	}
-	if x.chain, err = b.chain(n); err != nil {
+	x.aggregates.scope, x.aggregates.ofPrototype = b.scope, n.Flags&wiring.Prototype != 0
+	if x.wrapping.chain, err = b.chain(n); err != nil {
 		return err
 	}
 	call := &gen.Call{Args: make([]any, len(n.Needs)), Values: plan.Values(n), Subject: n.Subject().Name}
@@ -119,20 +123,16 @@ func (b *builder) createAnew(i *instance) (err error) {
 			}
 		}
 	}
-	for _, e := range n.Edges {
-		if e.Kind&wiring.ByInterception != 0 {
-			if _, err := b.singleton(e.To); err != nil {
-				return fault.NeededBy(err, n)
-			}
-		}
+	if _, err := b.graphInterceptors(n); err != nil {
+		return err
 	}
 	if n.Data.Roles&plan.MayBlock != 0 || n.Data.Plan.Watched() {
 		x.began = time.Now()
 	}
 	ctx := b.context()
-	i.raw, err = i.aroundCreate(ctx, x.chain, func(ctx context.Context) (any, error) {
+	i.raw, err = i.aroundCreate(ctx, x.wrapping.chain, func(ctx context.Context) (any, error) {
 		call.Ctx = ctx
-		if err := invoke(n.Data.Def.New, call); err != nil {
+		if err := b.callConstructor(n, call); err != nil {
 			return nil, err
 		}
 		i.keepCleanup(call)
@@ -141,11 +141,8 @@ func (b *builder) createAnew(i *instance) (err error) {
 	if err != nil {
 		return plan.Failure(n, "create", err)
 	}
-	if n.Data.Roles&plan.HasHooks != 0 {
-		x.borrowed = slices.ContainsFunc(call.Args, func(arg any) bool { return identical(arg, i.raw) })
-		b.tree.holdCloser(i)
-	}
-	i.value, err = i.aroundDecorate(ctx, x.chain, i.raw)
+	x.owned.noteDependencies(i, call.Args)
+	i.value, err = i.aroundDecorate(ctx, x.wrapping.chain, i.raw)
 	return plan.Failure(n, "decorate", err)
 }
 
@@ -159,7 +156,7 @@ func (b *builder) populate(i *instance) error {
 	if err := i.configure(); err != nil {
 		return plan.Failure(n, "be configured", err)
 	}
-	if len(members) == 0 && len(i.extra.chain) == 0 {
+	if len(members) == 0 && len(i.extra.wrapping.chain) == 0 {
 		return nil
 	}
 	call := &gen.Call{Value: i.raw, Args: make([]any, len(n.Needs)), Values: plan.Values(n)}
@@ -168,19 +165,39 @@ func (b *builder) populate(i *instance) error {
 			return err
 		}
 	}
-	return plan.Failure(n, "be injected", i.around(b.context(), i.extra.chain, lifecycle.Interceptor.Inject, func(ctx context.Context) error {
+	i.extra.owned.noteDependencies(i, call.Args)
+	return plan.Failure(n, "be injected", i.around(b.context(), i.extra.wrapping.chain, lifecycle.Interceptor.Inject, func(ctx context.Context) error {
 		call.Ctx = ctx
 		for _, m := range members {
 			// An optional field that nothing matches keeps the constructor's value.
-			if len(m.Needs) == 1 && n.Needs[m.Needs[0]].Flags&wiring.Field != 0 && n.Links[m.Needs[0]].Empty() {
+			if !isSetter(n, m) && n.Links[m.Needs[0]].Empty() {
 				continue
 			}
-			if err := invoke(m.Inject, call); err != nil {
+			if err := b.callHook(n, m.Inject, call, isSetter(n, m)); err != nil {
 				return fmt.Errorf("%s: %w", m.Name, err)
 			}
 		}
 		return nil
 	}))
+}
+
+func isSetter(n *node, m gen.Member) bool {
+	return len(m.Needs) != 1 || n.Needs[m.Needs[0]].Flags&wiring.Field == 0
+}
+
+func (b *builder) callConstructor(n *node, call *gen.Call) error {
+	if plan.ConstructorTakesNoContext(n) {
+		return b.invokeInTurn(n, n.Data.Def.New, call)
+	}
+	return invoke(n.Data.Def.New, call)
+}
+
+// callHook calls a member or a hook. runsCode is false if it only assigns a field.
+func (b *builder) callHook(n *node, f gen.Func, call *gen.Call, runsCode bool) error {
+	if runsCode && plan.HooksTakeNoContext(n) {
+		return b.invokeInTurn(n, f, call)
+	}
+	return invoke(f, call)
 }
 
 func (b *builder) memberArguments(n *node, owner *instance, m gen.Member, call *gen.Call) (err error) {
@@ -195,15 +212,16 @@ func (b *builder) memberArguments(n *node, owner *instance, m gen.Member, call *
 // initialize runs i's hooks and then its graph interceptors.
 func (b *builder) initialize(i *instance) error {
 	n, x, ctx := i.node.Load(), i.extra, b.context()
-	err := i.around(ctx, x.chain, lifecycle.Interceptor.Initialize, func(ctx context.Context) error {
+	b.own(i)
+	err := i.around(ctx, x.wrapping.chain, lifecycle.Interceptor.Initialize, func(ctx context.Context) error {
 		if i.managed() {
 			for _, hook := range plan.More(n).Initialize {
-				if err := invoke(hook, &gen.Call{Ctx: ctx, Value: i.raw}); err != nil {
+				if err := b.callHook(n, hook, &gen.Call{Ctx: ctx, Value: i.raw}, true); err != nil {
 					return err
 				}
 			}
-			if p, ok := i.raw.(lifecycle.PostConstructor); ok && !x.borrowed {
-				if err := fault.Guard(func() error { return p.PostConstruct(ctx) }); err != nil {
+			if i.has(ownership.PostConstruct) {
+				if err := fault.Guard(func() error { return i.raw.(lifecycle.PostConstructor).PostConstruct(ctx) }); err != nil {
 					return err
 				}
 			}
@@ -219,7 +237,7 @@ func (b *builder) initialize(i *instance) error {
 		return err
 	}
 	if x.startup != nil {
-		if err := realmOf(n).startups.admit(ctx, x.startup); err != nil {
+		if err := realmOf(n).startups.admit(ctx, i); err != nil {
 			return err
 		}
 	}
@@ -232,30 +250,3 @@ func (b *builder) initialize(i *instance) error {
 
 // managed reports whether i's hooks are the container's to call.
 func (i *instance) managed() bool { return i.node.Load().Flags&wiring.Ready == 0 && !isNil(i.raw) }
-
-// prepare passes i through its graph interceptors.
-func (b *builder) prepare(ctx context.Context, i *instance) error {
-	n := i.node.Load()
-	for _, e := range n.Edges {
-		if e.Kind&wiring.ByInterception == 0 {
-			continue
-		}
-		interceptor, err := b.singleton(e.To)
-		if err != nil {
-			return err
-		}
-		var v any
-		if err = fault.Guard(func() (err error) {
-			v, err = plan.More(e.To).Graph.Init(ctx, interceptor.value, i.value)
-			return err
-		}); err != nil {
-			return plan.Failure(n, "be prepared by "+e.To.Name, err)
-		}
-		replaced := n.Cycle != nil && !identical(v, i.value)
-		i.value, i.extra.prepared = v, append(i.extra.prepared, interceptor)
-		if replaced {
-			return plan.Failure(n, "be prepared by "+e.To.Name, fault.New(ErrCycle, "Init replaced it, but the other members of its cycle already hold it"))
-		}
-	}
-	return nil
-}

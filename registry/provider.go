@@ -72,11 +72,10 @@ func (Provider[T]) wraps() (wiring.Shape, any) { return wiring.Provider, typekey
 func (Provider[T]) bind(h *handle, _ any, _ uint64) any { return Provider[T]{get: h.provide} }
 
 func (h *handle) provide(ctx context.Context, arguments []setup.Value) (any, error) {
-	s := h.scope
-	var claim *instance
-	if c := carrierOf(ctx); c != nil && c.tree == h.container.realm.tree {
-		if claim = c.claim; s == nil && c.scope != nil {
-			s = c.scope.scope
+	q := request{ctx: ctx, scope: h.scope, arguments: arguments}
+	if c := h.container.realm.tree.carrierOf(ctx); c != nil {
+		if q.claim = c.claim; q.scope == nil && c.scope != nil {
+			q.scope = c.scope.scope
 		}
 	}
 	for k := range arguments {
@@ -85,8 +84,7 @@ func (h *handle) provide(ctx context.Context, arguments []setup.Value) (any, err
 				"    hint: declare it as var _ %[1]s, with //fit:external and //fit:prototype", typekey.Describe(arguments[k].Type))
 		}
 	}
-	v, _, err := h.get(ctx, s, claim, arguments)
-	return v, err
+	return h.get(&q)
 }
 
 func declaresArgument(s *plan.Space, argument *setup.Value) bool {

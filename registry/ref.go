@@ -15,9 +15,9 @@ import (
 type Ref[T any] struct{ ref *ref[T] }
 
 type ref[T any] struct {
-	box    atomic.Pointer[box[T]]
-	epoch  *atomic.Uint64
-	handle *handle
+	box    atomic.Pointer[box[T]] // never nil
+	epoch  *atomic.Uint64         // the tree's current one
+	handle *handle                // nil for RefTo
 }
 
 // A box is a Ref's value, which is good until an epoch has passed.
@@ -49,12 +49,13 @@ func (r *ref[T]) reload() (value T) {
 	if r == nil {
 		return value
 	}
-	v, epoch, err := r.handle.get(context.Background(), nil, nil, nil)
+	q := request{ctx: context.Background()}
+	v, err := r.handle.get(&q)
 	if err != nil {
 		return r.box.Load().value
 	}
 	value, _ = v.(T)
-	r.box.Store(&box[T]{epoch, value})
+	r.box.Store(&box[T]{q.epoch, value})
 	return value
 }
 
@@ -76,7 +77,8 @@ func (r Ref[T]) Refresh(ctx context.Context) error {
 func (Ref[T]) wraps() (wiring.Shape, any) { return wiring.Ref, typekey.Of[T]() }
 
 func (Ref[T]) bind(h *handle, first any, epoch uint64) any {
-	r := &ref[T]{epoch: &h.container.realm.tree.epoch, handle: h}
+	r := &ref[T]{epoch: h.container.realm.tree.epochs.counter(), handle: h}
+	h.reload = func() { r.reload() }
 	value, _ := first.(T)
 	r.box.Store(&box[T]{epoch, value})
 	return Ref[T]{r}

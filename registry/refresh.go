@@ -25,7 +25,8 @@ import (
 // that comes out equal: the same pointer, or by its Equal method. What is lazy
 // and not yet built stays so.
 //
-// Refreshes run one after another. One called from a hook is an error.
+// Refreshes run one after another. One called from a hook is an error. If a replaced
+// instance has a run method, Refresh waits at most a second for the old to be destroyed.
 func Refresh[T any](ctx context.Context, c *Container) error {
 	return c.realm.transact(ctx, func(tx *transaction) error {
 		v := c.realm.plan().ViewAt(c.branch)
@@ -44,10 +45,15 @@ func Refresh[T any](ctx context.Context, c *Container) error {
 // what changed as one transaction, like [Refresh]: components are rebuilt, set
 // live, switched on or off, defined or dropped. If the configuration is bad, or
 // would leave a component without something that it requires, nothing changes.
+//
+// If a component that the reload has built fails in OnStarted, or in the first second
+// of a run method, the container goes back to the configuration that it had. It logs
+// that, and tells its listeners with a RefreshFailed event.
 func (c *Container) Reload(ctx context.Context) error {
 	r := c.realm
 	return r.transact(ctx, func(tx *transaction) error {
 		var errs []error
+		tx.fallback = &fallback{origin: r, configs: map[*realm]*conf.Tree{}}
 		for _, member := range r.family() {
 			if len(member.options.Sources) == 0 {
 				continue
@@ -57,7 +63,7 @@ func (c *Container) Reload(ctx context.Context) error {
 			if gone := loaded.Vanished(in.Config); err == nil && len(gone) > 0 {
 				err = fmt.Errorf("%s: the file has vanished; put it back, or empty it to drop its settings", strings.Join(gone, ", "))
 			}
-			in.Config = loaded
+			tx.fallback.configs[member], in.Config = in.Config, loaded
 			tx.inputs[member], errs = in, append(errs, err)
 		}
 		return fault.Join(errs...)
@@ -71,47 +77,60 @@ type refreshBeganKey struct{}
 var errInHook = errors.New("cannot refresh from inside a constructor, a hook or another refresh, which it would wait for\n" +
 	"    hint: refresh from a run method, or from a goroutine that the hook does not wait for")
 
+// selfWait is how long a caller waits for the end of code that may be waiting for that
+// caller, unknown to the container.
+const selfWait = time.Second
+
 // transact runs one transaction, which begin says what to change.
 func (r *realm) transact(ctx context.Context, begin func(*transaction) error) error {
 	t, ctx := r.tree, orBackground(ctx)
-	t.mu.Lock()
-	doing := t.doing(t.root)
-	c := carrierOf(ctx)
-	reentered := doing&inHook != 0 || c != nil && c.tree == t && c.claim != nil && c.claim.by != nil
-	t.mu.Unlock()
-	if reentered {
+	goroutine := goroutineID()
+	caller := t.caller(ctx, goroutine, t.root)
+	if caller&inHook != 0 {
 		return errInHook
 	}
 	if err := r.refreshable(); err != nil {
 		return err
 	}
-	select {
-	case t.queue <- struct{}{}:
-	case <-ctx.Done():
-		return fmt.Errorf("gave up waiting for an earlier refresh: %w", ctx.Err())
+	if err := t.refreshes.takeTurn(ctx); err != nil {
+		return err
 	}
 	began := time.Now()
 	ctx = context.WithValue(ctx, refreshBeganKey{}, began)
 	tx := r.newTransaction(ctx)
-	err := tx.run(begin)
-	if doing&running != 0 {
-		go t.drain(ctx) // the caller may be what it has to wait for
-	} else {
-		t.drain(ctx)
+	err := tx.run(goroutine, begin)
+
+	t.mu.Lock()
+	endsRunner := t.epochs.endsRunnerLocked()
+	t.mu.Unlock()
+	switch {
+	case caller&running != 0:
+		t.epochs.drainAside(ctx, 0)
+	case endsRunner:
+		t.epochs.drainAside(ctx, selfWait)
+	default:
+		t.epochs.drain(ctx)
 	}
-	e := lifecycle.Event{Kind: lifecycle.Refreshed, Changed: tx.changes, Duration: time.Since(began), Err: err}
-	if err != nil {
-		e.Kind = lifecycle.RefreshFailed
+	e := lifecycle.Event{Kind: lifecycle.RefreshFailed, Duration: time.Since(began), Err: err}
+	if err == nil {
+		e.Kind, e.Changed = lifecycle.Refreshed, tx.commit.changes
 	}
-	if r.watched() {
-		defer t.end(t.begin(refreshing, r))
-		r.emit(ctx, r.plan(), nil, e)
+	r.announceRefresh(ctx, e)
+	if err != nil && tx.commit != nil {
+		return fault.Join(err, tx.fallback.restore(ctx, nil))
 	}
 	return err
 }
 
+func (r *realm) announceRefresh(ctx context.Context, e lifecycle.Event) {
+	if r.watched() {
+		defer r.tree.end(r.tree.begin(refreshing, r))
+		r.emit(ctx, r.plan(), nil, e)
+	}
+}
+
 func (r *realm) refreshable() error {
-	switch state := r.stage(); {
+	switch state := r.stage.current(); {
 	case state > lifecycle.Serving:
 		return ErrStopped
 	case state < lifecycle.Serving:

@@ -25,10 +25,10 @@ func (c *Container) Register(registrations ...Registration) error {
 		return nil
 	}
 	r := c.realm
-	change := func(in plan.Inputs) (plan.Inputs, error) { return r.edit(in, c.Path(), registrations) }
-	switch state := r.stage(); {
+	change := func(in plan.Inputs) (plan.Inputs, error) { return r.editions.apply(in, c.Path(), registrations) }
+	switch state := r.stage.current(); {
 	case state <= lastOpenState:
-		return r.amend(change)
+		return r.editions.amend(change)
 	case state == lifecycle.Serving && r.options.Dynamic:
 		return r.transact(context.Background(), func(tx *transaction) (err error) {
 			tx.inputs[r], err = change(r.plan().Inputs)
@@ -40,13 +40,4 @@ func (c *Container) Register(registrations ...Registration) error {
 		return fault.New(ErrFrozen, "the container is frozen, since it is %s\n"+
 			"    hint: register before Start or in OnInitialized, or make it with registry.Dynamic()", state)
 	}
-}
-
-// edit returns in with the registrations applied to the container at path.
-func (r *realm) edit(in plan.Inputs, path string, registrations []Registration) (plan.Inputs, error) {
-	edits := make([]plan.Edit, len(registrations))
-	for k, registration := range registrations {
-		edits[k] = registration.edit
-	}
-	return r.catalog.Apply(in, r.plan(), path, edits)
 }

@@ -2,8 +2,6 @@ package registry
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"sync"
 
 	"github.com/fitscan/fit/registry/internal/fault"
@@ -27,9 +25,9 @@ type Registrar interface {
 
 // An intake gathers what is registered during a Register callback.
 type intake struct {
-	mu     sync.Mutex
+	mu     sync.Mutex // guards the rest
 	list   []Registration
-	closed bool
+	closed bool // the callback has returned
 }
 
 func (in *intake) take(registrations []Registration) bool {
@@ -59,8 +57,11 @@ func (b *builder) fill(n *node) (func(plan.Inputs) (plan.Inputs, error), error) 
 			return nil, n.Data.Fault
 		}
 	}
-	r, i := realmOf(n), b.newInstance(n)
+	r, i := realmOf(n), newInstance(n)
 	child := &Container{realm: r, branch: n.Inner.Path, intake: &intake{}}
+	b.beginLifetime(i)
+	b.host = i
+	defer func() { b.host = nil }()
 	err := b.createAnew(i)
 	if err == nil && !isNil(i.raw) {
 		err = plan.Failure(n, "register its children", fault.Guard(func() error { return i.raw.(Registrar).Register(b.context(), child) }))
@@ -73,41 +74,13 @@ func (b *builder) fill(n *node) (func(plan.Inputs) (plan.Inputs, error), error) 
 	if !isNil(i.raw) {
 		i.extra.filled = child
 	}
-	if r.parked == nil {
-		r.parked = map[*slot]*instance{}
-	}
-	r.parked[slotOf(n)] = i
+	r.singletons.parkLocked(i)
 	r.tree.mu.Unlock()
 	return func(in plan.Inputs) (plan.Inputs, error) {
-		in, err := r.edit(in, child.branch, registrations)
+		in, err := r.editions.apply(in, child.branch, registrations)
 		if err != nil {
 			return in, plan.Failure(n, "register its children", err)
 		}
 		return in.Filled(child.branch), nil
 	}, nil
-}
-
-// unpark makes i continue a parked instance of its component, if there is one.
-func (r *realm) unpark(i *instance) bool {
-	r.tree.mu.Lock()
-	defer r.tree.mu.Unlock()
-	s := slotOf(i.node.Load())
-	parked := r.parked[s]
-	if parked != nil {
-		i.raw, i.value, i.extra = parked.raw, parked.value, parked.extra
-		delete(r.parked, s)
-	}
-	return parked != nil
-}
-
-// takeParked returns the registrars that were created and never completed.
-func (r *realm) takeParked() []*instance {
-	r.tree.mu.Lock()
-	defer r.tree.mu.Unlock()
-	if len(r.parked) == 0 {
-		return nil
-	}
-	list := slices.SortedFunc(maps.Values(r.parked), func(a, b *instance) int { return int(b.node.Load().ID - a.node.Load().ID) })
-	r.parked = nil
-	return list
 }

@@ -51,8 +51,15 @@ func (tx *transaction) rebuild(b *builder, i, old *instance) (same bool, err err
 	if err := b.create(i); err != nil {
 		return false, b.undo(err, i)
 	}
-	if identical(i.raw, old.raw) && (hasIdentity(i.raw) || slices.Equal(i.chain(), old.chain())) {
-		return true, tx.keep(b, i, old)
+	if identical(i.raw, old.raw) {
+		rewrapped, err := b.rewrapped(i, old)
+		if err != nil {
+			return false, b.undo(err, i)
+		}
+		// An object has its hooks run once. A supplied one has none, and is made anew.
+		if !rewrapped || hasIdentity(i.raw) && i.managed() {
+			return true, tx.keep(b, i, old)
+		}
 	}
 	if err := b.complete(i); err != nil {
 		return false, b.undo(err, i)
@@ -66,26 +73,47 @@ func (tx *transaction) rebuild(b *builder, i, old *instance) (same bool, err err
 	return same, nil
 }
 
-// keep drops i, whose constructor gave the live object of old again. Its cleanup
-// would destroy that, and is dropped too; its members follow at the commit.
+// rewrapped reports whether i, which has been created, has other interceptors than old.
+func (b *builder) rewrapped(i, old *instance) (bool, error) {
+	prepared, err := b.graphInterceptors(i.node.Load())
+	return !slices.Equal(i.wrapping().chain, old.wrapping().chain) || !slices.Equal(prepared, old.wrapping().prepared), err
+}
+
+// keep leaves old in place, since i's constructor has given the same value again. The
+// members of old are injected again at the commit.
 func (tx *transaction) keep(b *builder, i, old *instance) error {
 	n := i.node.Load()
-	tx.tree.releaseCloser(i, false)
-	tx.tree.mu.Lock()
-	i.extra.callbacks = nil
-	tx.tree.mu.Unlock()
+	if hasIdentity(i.raw) && !isNil(i.raw) { // the cleanup would destroy the live object
+		tx.tree.mu.Lock()
+		i.extra.callbacks = nil
+		tx.tree.mu.Unlock()
+	}
 	var updates []update
 	for m := 0; m < len(plan.More(n).Members) && !isNil(old.raw); m++ {
 		updates = append(updates, update{instance: old, was: old.node.Load(), now: n, member: m})
 	}
 	tx.queueUpdates(updates)
-	return b.discard(i)
+	rewrapped, err := b.rewrapped(i, old)
+	if err != nil || !rewrapped || old.extra == nil {
+		return fault.Join(err, b.discard(i))
+	}
+	if err := b.prepare(b.context(), i); err != nil {
+		return b.undo(err, i)
+	}
+	tx.tree.mu.Lock()
+	defer tx.tree.mu.Unlock()
+	tx.rewrapped = append(tx.rewrapped, rewrap{kept: old, copy: i})
+	return nil
 }
+
+// A rewrap gives an object that a refresh keeps the interceptors that it makes. The
+// commit exchanges the two wrappings, and retires the copy with the old one.
+type rewrap struct{ kept, copy *instance }
 
 func equal(i, old *instance) (bool, error) {
 	n := i.node.Load()
 	switch {
-	case isNil(i.raw) || isNil(old.raw) || !slices.Equal(i.chain(), old.chain()) || old.extra != nil && !slices.Equal(i.extra.prepared, old.extra.prepared):
+	case isNil(i.raw) || isNil(old.raw) || !slices.Equal(i.wrapping().chain, old.wrapping().chain) || !slices.Equal(i.wrapping().prepared, old.wrapping().prepared):
 		return false, nil
 	case plan.More(n).Equal != nil:
 		call := gen.Call{Value: i.raw, Args: []any{old.raw}}
@@ -133,7 +161,7 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 		}
 	}
 	chain, err := b.chain(n)
-	if err != nil || !slices.Equal(chain, old.chain()) {
+	if err != nil || !slices.Equal(chain, old.wrapping().chain) {
 		return nil, true, err
 	}
 	for at := range m.Members {
@@ -149,96 +177,25 @@ func (tx *transaction) edgeChanged(b *builder, n *node, old *instance, e edge) (
 	switch {
 	case n.Cycle != nil && n.Cycle == e.To.Cycle:
 		return false, nil
-	case e.Kind&wiring.ByProvider != 0:
-		// Deciding the aggregate could lead back here, so suspicion is enough.
-		tx.tree.mu.Lock()
-		defer tx.tree.mu.Unlock()
-		if old.extra == nil || !tx.suspects[slotOf(e.To)] {
-			return false, nil
-		}
-		_, part, _ := old.extra.parts.find(e.To)
-		if part == nil {
-			tx.shelves = append(tx.shelves, &old.extra.parts)
-		}
-		return part != nil, nil
+	case e.Kind&wiring.ByProvider != 0 && (!spreads(n, e) || !tx.suspected(e.To) || !tx.hasAggregate(old, e.To)):
+		return false, nil
 	case e.To.Flags.Shared() && slotOf(e.To).head.Load() == nil:
 		_, err := b.singleton(e.To) // new to this holder
 		return spreads(n, e), err
-	case !spreads(n, e):
+	case !spreads(n, e) || !tx.suspected(e.To):
 		return false, nil
 	}
-	return tx.changed(b, e.To)
+	return stale(pending{b}, e.To, !e.Strong(), map[*node]bool{})
 }
 
-// changed reports whether what a holder has of n is being replaced.
-func (tx *transaction) changed(b *builder, n *node) (bool, error) {
-	s := slotOf(n)
+// hasAggregate reports whether a Provider of owner has made the aggregate n. If not,
+// the commit looks again, and takes away one that has been made meanwhile.
+func (tx *transaction) hasAggregate(owner *instance, n *node) bool {
 	tx.tree.mu.Lock()
-	suspected := tx.suspects[s]
-	tx.tree.mu.Unlock()
-	switch {
-	case !suspected:
-		return false, nil
-	case !n.Flags.Shared():
-		return tx.stale(b, n)
+	defer tx.tree.mu.Unlock()
+	_, aggregate, _ := owner.extra.aggregates.findLocked(n)
+	if aggregate == nil {
+		tx.stores = append(tx.stores, &owner.extra.aggregates)
 	}
-	i, err := b.singleton(n)
-	return i != s.head.Load(), err
-}
-
-// stale reports whether the instances of a prototype or aggregate that were made
-// before the transaction differ from those that would be made after it.
-func (tx *transaction) stale(b *builder, n *node) (bool, error) {
-	tx.tree.mu.Lock()
-	was := slotOf(n).node
-	tx.tree.mu.Unlock()
-	if was == nil || was != n && (differs(was, n) || !sameSlots(was.Data.Plan.Interceptors, n.Data.Plan.Interceptors)) {
-		return true, nil
-	}
-	for _, e := range n.Edges {
-		if !e.Strong() || !spreads(n, e) {
-			continue
-		}
-		if changed, err := tx.changed(b, e.To); changed || err != nil {
-			return changed, err
-		}
-	}
-	chain, err := b.chain(n)
-	return slices.ContainsFunc(chain, func(i *instance) bool { return i != slotOf(i.node.Load()).head.Load() }), err
-}
-
-// differs reports whether a component is wired or configured differently in
-// two plans.
-func differs(was, n *node) bool {
-	return !slices.EqualFunc(was.Data.Settings, n.Data.Settings, (*conf.Bound).Equal) ||
-		!slices.EqualFunc(was.Edges, n.Edges, func(a, b edge) bool { return a.Need == b.Need && slotOf(a.To) == slotOf(b.To) }) ||
-		!slices.EqualFunc(was.Links, n.Links, sameLink) || startsEagerly(n) && !startsEagerly(was)
-}
-
-// sameLink reports whether a holder that got a needs nothing in place of it to
-// have b. A Provider or Ref follows by itself, unless it is an element.
-func sameLink(a, b link) bool {
-	if a.Group != nil && b.Group != nil {
-		if a.Group.Shape != wiring.Slice && a.Group.Shape != wiring.Map {
-			return true
-		}
-		return slices.Equal(a.Group.Keys, b.Group.Keys) && sameSlots(plan.AppendLeaves(nil, a), plan.AppendLeaves(nil, b))
-	}
-	return a.Empty() && b.Empty() || a.Node != nil && b.Node != nil && slotOf(a.Node) == slotOf(b.Node)
-}
-
-func sameInterception(was, n *node) bool {
-	interceptors := func(n *node) (found []*node) {
-		for _, e := range n.Edges {
-			if e.Kind&wiring.ByInterception != 0 {
-				found = append(found, e.To)
-			}
-		}
-		return found
-	}
-	return was == n || sameSlots(interceptors(was), interceptors(n))
-}
-
-func sameSlots(a, b []*node) bool {
-	return slices.EqualFunc(a, b, func(m, n *node) bool { return slotOf(m) == slotOf(n) })
+	return aggregate != nil
 }

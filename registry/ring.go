@@ -17,6 +17,10 @@ func (list *ring[T]) push(link *ring[T], item *T) {
 	list.prev.next, list.prev = link, link
 }
 
+// listed reports whether the link is in a list.
+func (link *ring[T]) listed() bool { return link.next != nil }
+
+// remove takes the link out of its list, if it is in one.
 func (link *ring[T]) remove() {
 	if link.next != nil {
 		link.prev.next, link.next.prev = link.next, link.prev
@@ -32,10 +36,15 @@ func (list *ring[T]) first() *T {
 	return list.next.item
 }
 
-// all yields the items, oldest first.
+// all yields the items, oldest first. The loop may remove the item at hand.
 func (list *ring[T]) all() iter.Seq[*T] {
 	return func(yield func(*T) bool) {
-		for link := list.next; link != nil && link != list && yield(link.item); link = link.next {
+		for link := list.next; link != nil && link != list; {
+			next := link.next
+			if !yield(link.item) {
+				return
+			}
+			link = next
 		}
 	}
 }

@@ -2,7 +2,6 @@ package registry
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 	"slices"
 	"strings"
@@ -16,61 +15,6 @@ import (
 	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
 )
-
-// routes is what a root keeps about the service calls of its tree, under tree.mu.
-type routes struct {
-	leases  []*lease
-	changed chan struct{}
-}
-
-// A lease keeps a realm from being stopped, and a refresh from destroying what
-// it has replaced, under the calls to one implementer.
-type lease struct {
-	route.Lease
-	pin      pin
-	from, to *realm // from is nil for calls from another process
-}
-
-// reroute makes every proxy choose again at its next call. t.mu is held.
-func (t *tree) reroute() {
-	routes := &t.root.routes
-	routes.leases = slices.DeleteFunc(routes.leases, func(l *lease) bool {
-		idle := l.Expire()
-		if idle {
-			l.pin.link.remove()
-		}
-		return idle
-	})
-	if routes.changed != nil {
-		close(routes.changed)
-		routes.changed = nil
-	}
-}
-
-// awaitCalls waits for the service calls that came into the realm from outside.
-// Its own may be waiting for the stop to cancel them.
-func (s *shutdown) awaitCalls() {
-	r, t := s.realm, s.realm.tree
-	idle := func() bool {
-		return !slices.ContainsFunc(t.root.routes.leases, func(l *lease) bool {
-			return l.to.within(r) && (l.from == nil || !l.from.within(r))
-		})
-	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if idle() {
-		return
-	}
-	ctx := s.ctx
-	if _, ok := ctx.Deadline(); !ok { // a call may be the one that asked for the stop
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, r.options.StopWithin())
-		defer cancel()
-	}
-	if !t.await(ctx.Done(), idle) {
-		s.add(fmt.Errorf("the stop gave up waiting for service calls in flight: %w", ctx.Err()))
-	}
-}
 
 // A router is the [route.Router] of a container.
 type router struct{ *realm }
@@ -95,10 +39,10 @@ func (r router) lease(want *route.Want) (*lease, *node, error) {
 	t := r.tree
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if r.stage() == lifecycle.Stopped || want.Inbound && r.stopping != nil {
+	if r.stage.current() == lifecycle.Stopped || want.Inbound && r.stage.stopping() {
 		return nil, nil, ErrStopped
 	}
-	n, err := r.choose(want)
+	n, err := r.chooseLocked(want)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -106,20 +50,13 @@ func (r router) lease(want *route.Want) (*lease, *node, error) {
 	if want.Inbound {
 		l.from = nil
 	}
-	l.Release = func() {
-		t.mu.Lock()
-		t.root.routes.leases = slices.DeleteFunc(t.root.routes.leases, func(o *lease) bool { return o == l })
-		t.unpin(context.Background(), &l.pin)
-	}
 	l.Enter()
 	for _, above := range r.lineage() {
-		if above.stage() != lifecycle.Serving { // its components still come or go
+		if above.stage.current() != lifecycle.Serving { // its components still come or go
 			l.Expire()
 		}
 	}
-	l.pin.epoch = t.epoch.Load()
-	t.pins.push(&l.pin.link, &l.pin)
-	t.root.routes.leases = append(t.root.routes.leases, l)
+	t.addLeaseLocked(l)
 	return l, n, nil
 }
 
@@ -131,9 +68,8 @@ func (r router) fill(ctx context.Context, l *lease, n *node) error {
 			l.Leave()
 		}
 	}()
-	b := r.tree.builder(ctx, l.pin.epoch)
+	b := &builder{tree: r.tree, ctx: ctx, frame: frame{epoch: l.pin.epoch}}
 	i, err := b.singleton(n)
-	b.recycle()
 	if err != nil {
 		return err
 	}
@@ -144,24 +80,14 @@ func (r router) fill(ctx context.Context, l *lease, n *node) error {
 	return nil
 }
 
-// lineage returns r and its ancestors.
-func (r *realm) lineage() []*realm {
-	all := []*realm{r}
-	for r.parent != nil {
-		r = r.parent.realm
-		all = append(all, r)
-	}
-	return all
-}
-
-// reachable lists the components that a call from r can get to: those of the
-// realms that are up, and of r and its ancestors in any state. tree.mu is held.
-func (r router) reachable(inbound bool) (nodes []*node) {
+// reachableLocked lists the components that a call from r can get to: those of the
+// realms that are up, and of r and its ancestors in any state.
+func (r router) reachableLocked(inbound bool) (nodes []*node) {
 	for _, top := range r.lineage() {
-		if inbound && top != r.realm || !inbound && top.listed {
+		if inbound && top != r.realm || !inbound && top.listedLocked() {
 			continue
 		}
-		for _, member := range top.descend(func(child *realm) bool { return child.listed }) {
+		for _, member := range top.descendLocked((*realm).listedLocked) {
 			if p := member.plan(); p != nil {
 				nodes = append(nodes, p.Graph.Nodes...)
 			}
@@ -170,10 +96,9 @@ func (r router) reachable(inbound bool) (nodes []*node) {
 	return nodes
 }
 
-// candidates lists the implementers, and says why others were passed over.
-// tree.mu is held.
-func (r router) candidates(want *route.Want) (found []*node, hints []string) {
-	for _, n := range r.reachable(want.Inbound) {
+// candidatesLocked lists the implementers, and says why others were passed over.
+func (r router) candidatesLocked(want *route.Want) (found []*node, hints []string) {
+	for _, n := range r.reachableLocked(want.Inbound) {
 		named := want.Use == "" || slices.Contains(n.Space.Named(want.Use), n) || want.Use == realmOf(n).name
 		if standIn, ok := plan.More(n).Service.(route.StandIn); ok {
 			// One with no name of its own leads to the host, which knows the names.
@@ -206,9 +131,9 @@ func (r router) candidates(want *route.Want) (found []*node, hints []string) {
 	return found, hints
 }
 
-// choose picks the one implementer. tree.mu is held.
-func (r router) choose(want *route.Want) (*node, error) {
-	found, hints := r.candidates(want)
+// chooseLocked picks the one implementer.
+func (r router) chooseLocked(want *route.Want) (*node, error) {
+	found, hints := r.candidatesLocked(want)
 	for _, wins := range []func(*node) bool{
 		func(n *node) bool { return plan.Fakes(n, want.Type) },
 		func(n *node) bool { return r.parent != nil && realmOf(n) == r.realm },
@@ -244,7 +169,7 @@ func (r router) choose(want *route.Want) (*node, error) {
 func (r router) Implementers(want *route.Want) (all []route.Implementer) {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	found, _ := r.candidates(want)
+	found, _ := r.candidatesLocked(want)
 	for _, n := range found {
 		all = append(all, route.Implementer{Name: n.Name, Aliases: n.Aliases(), Flags: n.Flags})
 	}
@@ -254,7 +179,7 @@ func (r router) Implementers(want *route.Want) (all []route.Implementer) {
 func (r router) Services() (all []any) {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	for _, n := range r.reachable(false) {
+	for _, n := range r.reachableLocked(false) {
 		if service := plan.More(n).Service; n.Flags&wiring.Proxy != 0 && !slices.Contains(all, service) {
 			all = append(all, service)
 		}
@@ -265,11 +190,7 @@ func (r router) Services() (all []any) {
 func (r router) Changed() <-chan struct{} {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()
-	routes := &r.tree.root.routes
-	if routes.changed == nil {
-		routes.changed = make(chan struct{})
-	}
-	return routes.changed
+	return r.tree.routes.changedLocked()
 }
 
 func (r router) Config() *conf.Tree         { return r.plan().Views[0].Config }

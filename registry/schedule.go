@@ -14,14 +14,14 @@ import (
 type schedule struct {
 	plan    *plan.Plan
 	builder *builder
-	cancel  context.CancelCauseFunc
-	// By ID: the edges that a node waits for, plus one until it is built; and who
-	// waits for it. A cycle goes by its first member.
+	cancel  context.CancelCauseFunc // ends the builder's context, at the first failure
+	// pending is, by ID, the number of edges that a node waits for, plus one until it
+	// is built. followers lists who waits for it. A cycle goes by its first member.
 	pending   []int32
 	followers map[int32][]*node
-	ready     []*node
-	running   int
-	results   chan outcome
+	ready     []*node      // whose dependencies have been built on other goroutines
+	running   int          // the number of those goroutines
+	results   chan outcome // from them
 	errs      []error
 }
 
@@ -48,11 +48,8 @@ func buildAll(p *plan.Plan, b *builder, cancel context.CancelCauseFunc) error {
 // build builds the nodes that have the role, and those that needed marks.
 func build(p *plan.Plan, b *builder, cancel context.CancelCauseFunc, role plan.Roles, needed []bool) error {
 	s := schedule{plan: p, builder: b, cancel: cancel, pending: make([]int32, len(p.Graph.Nodes))}
-	for k, n := range p.Graph.Order {
+	for _, n := range p.Graph.Order {
 		if (n.Data.Roles&role != 0 || needed[n.ID]) && lead(n) == n {
-			if len(b.slab) == 0 {
-				b.slab = make([]instance, min(64, len(p.Graph.Order)-k))
-			}
 			s.add(n)
 		}
 	}
@@ -67,7 +64,7 @@ func build(p *plan.Plan, b *builder, cancel context.CancelCauseFunc, role plan.R
 		}
 	}
 	if len(s.errs) == 0 {
-		return interrupted(b.ctx)
+		return b.interrupted()
 	}
 	return fault.Join(s.errs...)
 }
@@ -110,7 +107,7 @@ func (s *schedule) launch(n *node) {
 	case b.ctx.Err() != nil:
 	case !n.Flags.Shared(): // built by its holder
 		s.finish(outcome{node: n})
-	case realmOf(n).options.Sequential || n.Data.Roles&plan.MayBlock == 0 && n.Cycle == nil:
+	case realmOf(n).options.Sequential || n.Data.Roles&plan.MayBlock == 0 && n.Cycle == nil && (s.running == 0 || !b.wouldWait(n)):
 		_, err := b.singleton(n)
 		s.finish(outcome{n, err})
 	default:
@@ -118,7 +115,7 @@ func (s *schedule) launch(n *node) {
 			s.results, s.followers = make(chan outcome, len(s.pending)), map[int32][]*node{}
 		}
 		s.running++
-		go buildAside(&builder{tree: b.tree, ctx: b.ctx, frame: frame{epoch: b.epoch, top: b.top}}, n, s.results)
+		go buildAside(&builder{tree: b.tree, ctx: b.ctx, tx: b.tx, launcher: b, frame: frame{epoch: b.epoch, top: b.top}}, n, s.results)
 	}
 }
 
@@ -130,7 +127,8 @@ func buildAside(b *builder, n *node, results chan<- outcome) {
 }
 
 func (s *schedule) finish(o outcome) {
-	if o.err != nil {
+	// A refresh does not fail for a child that has begun to stop.
+	if o.err != nil && (s.builder.tx == nil || !realmOf(o.node).stage.stopping() || s.builder.ctx.Err() != nil) {
 		s.fail(o.err)
 		return
 	}
@@ -150,8 +148,16 @@ func (s *schedule) fail(err error) {
 	if errors.Is(context.Cause(s.builder.ctx), ErrStopped) {
 		err = fault.Join(ErrStopped, err)
 	} else if ended := s.builder.ctx.Err(); len(s.errs) == 0 && ended != nil && !errors.Is(err, ended) {
-		err = fault.Join(err, interrupted(s.builder.ctx))
+		err = fault.Join(err, s.builder.interrupted())
 	}
 	s.errs = append(s.errs, err)
 	s.cancel(nil)
+}
+
+// interrupted returns the error of a start or a refresh whose context has ended, or nil.
+func (b *builder) interrupted() error {
+	if b.tx != nil {
+		return b.tx.interrupted()
+	}
+	return interrupted(b.ctx)
 }

@@ -3,10 +3,13 @@ package registry
 import (
 	"context"
 	"errors"
+	"fmt"
 	"reflect"
 	"slices"
 	"sync/atomic"
+	"time"
 
+	"github.com/fitscan/fit/registry/internal/deadline"
 	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/setup"
@@ -15,18 +18,21 @@ import (
 // A scope holds the scoped instances of one request or job.
 type scope struct {
 	container Container
-	view      *view
-	supplies  []setup.Value
-	closed    atomic.Bool
+	view      *view         // as of its opening
+	supplies  []setup.Value // its own, after those of the scopes around it
+	parent    *scope        // around it, or nil
+	key       any           // a scopeKey, or nil
+	opened    time.Duration // after the making of the tree
+	closed    atomic.Bool   // it takes no more lookups; set under tree.mu
+	lookups   counter       // those under way
 
-	// Under tree.mu:
-	link   ring[scope] // in realm.scopes
-	pin    pin
-	shelf  shelf
-	parent *scope
-	nested int
-	key    any
-	users  int
+	// Guarded by tree.mu:
+	link        ring[scope] // in the realm's scopes, until its instances are destroyed
+	pin         pin         // listed only without a parent, whose pin outlasts it
+	store       store
+	nested      int  // the scopes within it that have not finished closing
+	users       int  // who have opened it with its key, and not stopped it
+	mayCallStop bool // it runs destroy hooks that can reach the container
 }
 
 // Scope opens a scope, which has its own instance of each scoped component and
@@ -40,7 +46,7 @@ type scope struct {
 // The options are [Supply] and [Key].
 func (c *Container) Scope(ctx context.Context, opts ...Option) (*Container, error) {
 	ctx = orBackground(ctx)
-	s := &scope{parent: c.scope, users: 1}
+	s := &scope{parent: c.scope, users: 1, opened: time.Since(c.realm.tree.made)}
 	if len(opts) > 0 {
 		o := setup.Apply(opts)
 		if o.Container != nil {
@@ -49,44 +55,45 @@ func (c *Container) Scope(ctx context.Context, opts ...Option) (*Container, erro
 		if o.Key != nil && !reflect.ValueOf(o.Key).Comparable() {
 			return nil, errors.New("the key of a scope must be comparable")
 		}
-		s.supplies, s.key = o.Supplies, o.Key
+		if s.supplies = o.Supplies; o.Key != nil {
+			s.key = scopeKey{c.branch, c.scope, o.Key}
+		}
 	}
 	if c.scope != nil {
 		s.supplies = slices.Concat(c.scope.supplies, s.supplies)
 	}
 	r, t := c.realm, c.realm.tree
 	s.container.realm, s.container.branch, s.container.scope, s.container.ctx = r, c.branch, s, ctx
+	s.store.scope = s
 	for {
 		var err error
 		if s.view, s.pin.epoch, err = c.view(); err != nil {
 			return nil, err
 		}
 		t.mu.Lock()
-		if c.scope != nil || s.pin.epoch == t.epoch.Load() {
+		if c.scope != nil || s.pin.epoch == t.epochs.current() {
 			break
 		}
 		t.mu.Unlock()
 	}
 	defer t.mu.Unlock()
-	if r.noScopes || c.closed() {
+	if r.scopes.refusedLocked() || c.closed() {
 		return nil, ErrStopped
 	}
+	if shared := r.scopes.findLocked(s.key); shared != nil {
+		shared.users++
+		return &Container{realm: r, branch: c.branch, scope: shared, ctx: ctx}, nil
+	}
+	r.scopes.addLocked(s)
+	if s.parent != nil {
+		s.parent.nested++
+	} else {
+		t.epochs.pinLocked(&s.pin, s.pin.epoch)
+	}
 	if s.key == nil {
-		r.open(s)
 		return &s.container, nil
 	}
-	s.key = scopeKey{c.branch, c.scope, s.key}
-	if shared := r.keyed[s.key]; shared != nil {
-		s = shared
-		s.users++
-	} else {
-		if r.keyed == nil {
-			r.keyed = map[any]*scope{}
-		}
-		r.keyed[s.key] = s
-		s.container.ctx = context.WithoutCancel(ctx) // it outlives its first user
-		r.open(s)
-	}
+	s.container.ctx = context.WithoutCancel(ctx) // it outlives its first user
 	return &Container{realm: r, branch: c.branch, scope: s, ctx: ctx}, nil
 }
 
@@ -95,15 +102,6 @@ type scopeKey struct {
 	branch string
 	parent *scope
 	key    any
-}
-
-func (r *realm) open(s *scope) {
-	r.scopes.push(&s.link, s)
-	if s.parent != nil {
-		s.parent.nested++ // whose pin outlasts s
-	} else {
-		r.tree.pins.push(&s.pin.link, &s.pin)
-	}
 }
 
 // WithScope returns a context through which a [Provider] that a singleton holds
@@ -116,8 +114,8 @@ func WithScope(ctx context.Context, scope *Container) context.Context {
 	if scope.scope != nil {
 		c.scope = scope
 	}
-	if outer := carrierOf(ctx); outer != nil && outer.tree == c.tree {
-		c.claim = outer.claim
+	if outer := c.tree.carrierOf(ctx); outer != nil {
+		c.claim, c.runner = outer.claim, outer.runner
 	}
 	return c
 }
@@ -131,8 +129,9 @@ func ScopeFrom(ctx context.Context) (*Container, bool) {
 	return nil, false
 }
 
-// lookup answers a lookup with a supplied value, which need not be declared.
-func (s *scope) lookup(d *need) (any, bool) {
+// supplied answers a lookup with a supplied value, which need not be declared. s may
+// be nil.
+func (s *scope) supplied(d *need) (any, bool) {
 	if s == nil || d.Tag != nil {
 		return nil, false
 	}
@@ -154,8 +153,30 @@ func (s *scope) planOf(r *realm, current *plan.Plan) *plan.Plan {
 	return current
 }
 
-// close destroys the scope's instances. Unless force is set, it only counts one
-// user out while there are others.
+// enter counts a lookup in, and reports false if the scope is closed. The lookup must
+// leave even then.
+func (s *scope) enter() bool { return s.lookups.enter() }
+
+func (s *scope) leave() {
+	if s.lookups.leave() {
+		t := s.container.realm.tree
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.wakeLocked()
+	}
+}
+
+// closingKey is the key under which the context of a scope's destroy hooks holds it.
+type closingKey struct{}
+
+// closingScope returns the scope whose destroy hooks are running with ctx, or nil.
+func closingScope(ctx context.Context) *scope {
+	s, _ := ctx.Value(closingKey{}).(*scope)
+	return s
+}
+
+// close destroys the scope's instances, after the scopes and the lookups within it.
+// Unless force is set, it only counts one user out while there are others.
 func (s *scope) close(ctx context.Context, force bool) error {
 	r := s.container.realm
 	t := r.tree
@@ -165,38 +186,121 @@ func (s *scope) close(ctx context.Context, force bool) error {
 		return nil
 	}
 	s.closed.Store(true)
-	if s.key != nil {
-		delete(r.keyed, s.key)
-	}
-	var nested []*scope
-	if s.nested > 0 {
-		nested = slices.DeleteFunc(slices.Collect(r.scopes.all()), func(o *scope) bool { return o.parent != s })
-	}
+	s.lookups.close()
+	r.scopes.forgetKeyLocked(s)
 	var few [4]*instance
-	list := slices.DeleteFunc(s.shelf.close(few[:0]), func(i *instance) bool { return i.extra == nil && !s.view.Plan.NeedsSorting })
-	var err error
-	if len(list)+len(nested) > 0 {
+	list := s.store.closeLocked(few[:0])
+	if s.isFreeLocked() && !slices.ContainsFunc(list, (*instance).needsDestroying) {
+		due := s.removeLocked()
 		t.mu.Unlock()
-		err = s.destroy(ctx, nested, slices.Clone(list))
-		t.mu.Lock()
+		if due {
+			t.epochs.drainBriefly(ctx)
+		}
+		return nil
 	}
-	s.link.remove()
-	if s.parent != nil {
-		s.parent.nested--
+	s.mayCallStop = slices.ContainsFunc(list, func(i *instance) bool { return i.node.Load().Data.Roles&plan.CanLookUp != 0 })
+	free := s.isFreeLocked()
+	t.mu.Unlock()
+	if free {
+		return s.destroy(ctx, slices.Clone(list))
 	}
-	t.unpin(ctx, &s.pin)
+	return s.closeInUse(ctx, slices.Clone(list))
+}
+
+// isFreeLocked reports whether no lookup and no inner scope uses the scope's instances.
+func (s *scope) isFreeLocked() bool { return s.nested == 0 && s.lookups.idle() }
+
+// closeInUse closes the inner scopes, and destroys list once the scope is free. If the
+// caller cannot wait for that, it happens on another goroutine.
+func (s *scope) closeInUse(ctx context.Context, list []*instance) (err error) {
+	r, t := s.container.realm, s.container.realm.tree
+	c := t.carrierOf(ctx)
+	t.mu.Lock()
+	open := r.scopes.allLocked()
+	inOwnBuild := c != nil && c.claim != nil && c.claim.by != nil && c.scope != nil && c.scope.scope.within(s)
+	t.mu.Unlock()
+	for _, inner := range slices.Backward(open) {
+		if inner.parent == s {
+			err = fault.Join(err, inner.close(ctx, true))
+		}
+	}
+	if !inOwnBuild && !closingScope(ctx).within(s) {
+		waitCtx, cancel := r.bounded(ctx)
+		defer cancel()
+		if deadline.EachStep(waitCtx).Await(func(giveUp <-chan struct{}) bool { return t.await(giveUp, s.isFreeLocked) }) {
+			return fault.Join(err, s.destroy(ctx, list))
+		}
+		err = fault.Join(err, fmt.Errorf("gave up waiting for a constructor or a hook that uses the scope: %w", waitCtx.Err()))
+	}
+	go func() {
+		t.await(nil, s.isFreeLocked)
+		ctx, cancel := r.fresh(ctx)
+		defer cancel()
+		r.logError(ctx, "a scope that was closed late could not be destroyed", s.destroy(ctx, list))
+	}()
 	return err
 }
 
-func (s *scope) destroy(ctx context.Context, nested []*scope, list []*instance) (err error) {
-	for _, inner := range slices.Backward(nested) {
-		err = fault.Join(err, inner.close(ctx, true))
+// within reports whether s, which may be nil, is outer or a scope within it.
+func (s *scope) within(outer *scope) bool {
+	for s != nil && s != outer {
+		s = s.parent
 	}
+	return s != nil
+}
+
+func (s *scope) destroy(ctx context.Context, list []*instance) (err error) {
+	t := s.container.realm.tree
+	defer func() {
+		t.mu.Lock()
+		due := s.removeLocked()
+		t.mu.Unlock()
+		if due {
+			t.epochs.drainBriefly(ctx)
+		}
+	}()
 	if s.view.Plan.NeedsSorting {
-		list = dependentsFirst(list)
+		list = dependentsFirst(list, nil)
 	}
+	hookCtx := context.WithValue(ctx, closingKey{}, s)
 	for _, i := range list {
-		err = fault.Join(err, i.destroy(ctx))
+		err = fault.Join(err, i.destroy(hookCtx))
 	}
 	return err
+}
+
+// removeLocked ends the scope. It reports whether retired instances are due now.
+func (s *scope) removeLocked() (due bool) {
+	s.link.remove()
+	if s.mayCallStop = false; s.parent != nil {
+		s.parent.nested--
+	}
+	return s.container.realm.tree.epochs.unpinLocked(&s.pin)
+}
+
+// isStuckLocked reports whether the scope is closed, but waits for a constructor.
+func (s *scope) isStuckLocked() bool { return s.closed.Load() && !s.lookups.idle() }
+
+// mayCallStopLocked reports whether the scope runs destroy hooks that could call Stop.
+func (s *scope) mayCallStopLocked() bool { return s.mayCallStop }
+
+// isEnding reports whether the scope is closed, and its instances are not all destroyed.
+func (s *scope) isEnding() bool {
+	t := s.container.realm.tree
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return s.closed.Load() && s.link.listed()
+}
+
+// describeLocked describes the scope for a [Snapshot].
+func (s *scope) describeLocked() OpenScope {
+	names := func(list []*instance) (names []string) {
+		for _, i := range list {
+			names = append(names, plan.FullName(i.node.Load()))
+		}
+		slices.Sort(names)
+		return names
+	}
+	retired := s.container.realm.tree.epochs.heldBackLocked(s.pin.epoch)
+	return OpenScope{Age: time.Since(s.container.realm.tree.made) - s.opened, Instances: names(s.store.appendLocked(nil)), HoldsBack: names(retired)}
 }

@@ -6,16 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/deadline"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/ownership"
 	"github.com/fitscan/fit/registry/internal/plan"
 )
-
-// grace is how long work that ignores the end of its context is waited for
-// before it is named in an error and left behind.
-const grace = 250 * time.Millisecond
 
 // Start checks the whole graph and its configuration, builds the eager
 // singletons, and freezes the container. On a container that serves it does
@@ -31,18 +28,18 @@ func (c *Container) Start(ctx context.Context) error {
 	return c.realm.start(orBackground(ctx))
 }
 
-func (r *realm) start(ctx context.Context) error {
+func (r *realm) start(ctx context.Context) (err error) {
 	t := r.tree
 	t.mu.Lock()
-	if r.stopping != nil || r.starting != nil {
-		return r.joinStart(ctx)
+	start, buildCtx, cancel := r.stage.beginStartLocked(ctx)
+	if buildCtx != nil {
+		r.singletons.beginStartLocked()
 	}
-	a := newAttempt()
-	buildCtx, cancel := context.WithCancelCause(ctx)
-	a.cancel, r.starting = cancel, a
-	r.claims++
 	t.mu.Unlock()
-	defer close(a.done)
+	if buildCtx == nil {
+		return r.joinStart(ctx, start)
+	}
+	defer func() { start.end(err) }()
 
 	result := make(chan error, 1)
 	if ctx.Done() == nil {
@@ -50,60 +47,57 @@ func (r *realm) start(ctx context.Context) error {
 	} else {
 		go r.bringUp(buildCtx, cancel, result)
 	}
-	patient := true
-	select {
-	case a.err = <-result:
-	case <-ctx.Done():
-		select {
-		case a.err = <-result:
-		case <-time.After(grace):
-			a.err, patient = fmt.Errorf("the start gave up%s: %w", r.waitingFor(), ctx.Err()), false
-		}
+	err, ended := deadline.Receive(deadline.EachStep(ctx), result)
+	if !ended {
+		err = fmt.Errorf("the start gave up%s: %w", r.waitingFor(), ctx.Err())
 	}
-	if a.err != nil {
-		stopCtx, cancel := r.fresh(ctx)
-		defer cancel()
-		a.err = fault.Join(a.err, r.stopFor(stopCtx, &shutdown{patient: patient, cause: a.err}))
+	if err == nil {
+		return nil
 	}
-	return a.err
+	stopCtx, cancelStop := r.fresh(ctx)
+	defer cancelStop()
+	return fault.Join(err, r.stopAs(stopCtx, stopTerms{cause: err, abandonsBuilds: !ended}))
 }
 
-// joinStart answers a second call of Start. It is entered with tree.mu held.
-func (r *realm) joinStart(ctx context.Context) error {
-	a, stopped, reentered := r.starting, r.stopping != nil, r.tree.doing(r)&inHook != 0
-	r.tree.mu.Unlock()
-	switch {
-	case stopped:
+// joinStart answers a second call of Start.
+func (r *realm) joinStart(ctx context.Context, start *attempt) error {
+	if r.stage.stopping() {
 		return ErrStopped
-	case reentered:
+	}
+	if r.tree.caller(ctx, goroutineID(), r)&inHook != 0 {
 		return errors.New("a component called Start while the container was building it")
 	}
 	select {
-	case <-a.done:
-		return a.err
+	case <-start.done:
+		return start.err
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-// bringUp is the work of a start. It holds back commits from end to end.
+// bringUp is the work of a start. No refresh commits from its beginning to its end.
 func (r *realm) bringUp(ctx context.Context, cancel context.CancelCauseFunc, result chan<- error) {
 	t := r.tree
-	b := &builder{tree: t, ctx: ctx, activity: activity{goroutine: goroutineID()}}
-	t.mu.Lock()
-	b.adoptCaller()
-	if c := carrierOf(ctx); c != nil && c.tree == t && b.top == nil {
+	b := &builder{tree: t, ctx: ctx}
+	b.launcher = b
+	if c := t.carrierOf(ctx); c != nil {
 		b.top = c.claim
 	}
-	b.enlist(r)
-	b.epoch = t.epoch.Load()
+	b.identify()
+	t.mu.Lock()
+	heldBack := t.refreshes.holdsBackLocked(b)
+	t.mu.Unlock()
+	if heldBack {
+		t.awaitCommit(ctx)
+	}
+	t.mu.Lock()
+	b.enlistLocked(r)
 	t.mu.Unlock()
 
 	err := fmt.Errorf("the start failed: %w", fault.ErrGoexit)
 	defer func() {
 		t.mu.Lock()
-		r.claims--
-		t.version++
+		r.singletons.endStartLocked()
 		t.mu.Unlock()
 		t.end(&b.activity)
 		result <- err
@@ -112,7 +106,7 @@ func (r *realm) bringUp(ctx context.Context, cancel context.CancelCauseFunc, res
 }
 
 func (r *realm) startPhases(b *builder, cancel context.CancelCauseFunc) error {
-	if err := r.firstPlan(); err != nil {
+	if err := r.editions.ensure(); err != nil {
 		return err
 	}
 	r.announce(b.ctx, lifecycle.Created, nil)
@@ -139,28 +133,25 @@ func (r *realm) startPhases(b *builder, cancel context.CancelCauseFunc) error {
 	if err := r.enter(b.ctx, lifecycle.Serving); err != nil {
 		return err
 	}
-	for _, n := range p.With(plan.ObservesStarted) {
-		if i := slotOf(n).head.Load(); i != nil && !isNil(i.raw) {
-			if err := fault.Guard(func() error { return i.value.(lifecycle.StartedObserver).OnStarted(b.context()) }); err != nil {
-				return plan.Failure(n, "observe the start", err)
-			}
+	for _, i := range observers(p, ownership.OnStarted) {
+		if err := i.callWithLifetime(b.ctx, i.tellStarted); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
 // enter moves a starting realm on, unless it has been stopped or ctx has ended.
-func (r *realm) enter(ctx context.Context, state lifecycle.State) error {
-	r.planning.Lock()
-	r.tree.mu.Lock()
-	err := interrupted(ctx)
-	if r.stopping != nil {
-		err = cmp.Or(err, ErrStopped)
-	} else if err == nil {
-		r.state.Store(uint32(state))
-	}
-	r.tree.mu.Unlock()
-	r.planning.Unlock()
+func (r *realm) enter(ctx context.Context, state lifecycle.State) (err error) {
+	r.editions.betweenPlans(func() {
+		r.tree.mu.Lock()
+		defer r.tree.mu.Unlock()
+		if err = interrupted(ctx); r.stage.stopping() {
+			err = cmp.Or(err, ErrStopped)
+		} else if err == nil {
+			r.stage.enterLocked(state)
+		}
+	})
 	if err == nil {
 		r.announce(ctx, state, nil)
 	}
@@ -195,7 +186,7 @@ func (r *realm) takeRegistrations(b *builder) error {
 		if at := slices.IndexFunc(early, p.Unfilled); at >= 0 {
 			change, err := b.fill(early[at])
 			if err == nil {
-				err = r.amend(change)
+				err = r.editions.amend(change)
 			}
 			if err != nil {
 				return err
@@ -205,9 +196,8 @@ func (r *realm) takeRegistrations(b *builder) error {
 		n := early[0]
 		told[slotOf(n)] = true
 		i, err := b.singleton(n)
-		if err == nil && !isNil(i.raw) {
-			observer := i.value.(lifecycle.InitializedObserver)
-			err = plan.Failure(n, "observe the initialization", fault.Guard(func() error { return observer.OnInitialized(b.context()) }))
+		if err == nil && i.has(ownership.OnInitialized) {
+			err = i.callWithLifetime(b.ctx, i.tellInitialized)
 		}
 		if err != nil {
 			return err

@@ -61,27 +61,21 @@ func (s *startup) call(ctx context.Context, f func(context.Context) error) error
 // A startupQueue holds the start callbacks of a realm until its start reaches them.
 type startupQueue struct {
 	mu      sync.Mutex
-	waiting []queuedStartup
+	waiting []*instance
 	passed  bool // the start has run the queue, so later instances run their own
-}
-
-// A queuedStartup is a startup with the context of its instance.
-type queuedStartup struct {
-	*startup
-	ctx context.Context
 }
 
 // admit queues the callbacks of a finished instance, or runs them if the start
 // has already run the others.
-func (q *startupQueue) admit(ctx context.Context, s *startup) error {
+func (q *startupQueue) admit(ctx context.Context, i *instance) error {
 	q.mu.Lock()
 	passed := q.passed
 	if !passed {
-		q.waiting = append(q.waiting, queuedStartup{s, ctx})
+		q.waiting = append(q.waiting, i)
 	}
 	q.mu.Unlock()
 	if passed {
-		return s.run(ctx)
+		return i.extra.startup.run(ctx)
 	}
 	return nil
 }
@@ -100,12 +94,14 @@ func (q *startupQueue) run(ctx context.Context, p *plan.Plan) error {
 	for k, n := range slices.Concat(p.Graph.Order, p.Invoked()) {
 		rank[slotOf(n)] = k
 	}
-	slices.SortStableFunc(waiting, func(a, b queuedStartup) int { return cmp.Compare(rank[slotOf(a.node)], rank[slotOf(b.node)]) })
-	for _, s := range waiting {
+	slices.SortStableFunc(waiting, func(a, b *instance) int {
+		return cmp.Compare(rank[slotOf(a.node.Load())], rank[slotOf(b.node.Load())])
+	})
+	for _, i := range waiting {
 		if err := interrupted(ctx); err != nil {
 			return err
 		}
-		if err := s.run(s.ctx); err != nil {
+		if err := i.callWithLifetime(ctx, i.extra.startup.run); err != nil {
 			return err
 		}
 	}

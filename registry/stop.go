@@ -1,24 +1,23 @@
 package registry
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/deadline"
 	"github.com/fitscan/fit/registry/internal/fault"
-	"github.com/fitscan/fit/registry/internal/plan"
-	"github.com/fitscan/fit/registry/wiring"
 )
 
-// Stop closes a scope, or stops a container: it ends the run methods, stops the
-// children, closes the open scopes, and destroys every instance, dependents
-// first. It carries on past errors and panics, and returns them joined. A later
-// call does nothing and returns nil.
+// Stop closes a scope, or stops a container. Run methods, destroy hooks, children and
+// open scopes end in one order, dependents first. Constructors that are running are
+// cancelled and waited for. Stop carries on past errors and panics, and returns them
+// joined. A later call does nothing and returns nil.
 //
-// Once ctx has ended, a container's hook that does not return is named in the
-// error and left behind, and the rest still run. Called from one of the
+// A container's Stop returns at most half a second after ctx has ended. Its error
+// names each hook that it has left behind or skipped. Called from one of the
 // container's own hooks or run methods, Stop begins the stop and does not wait.
 func (c *Container) Stop(ctx context.Context) error {
 	ctx = orBackground(ctx)
@@ -31,260 +30,105 @@ func (c *Container) Stop(ctx context.Context) error {
 	if err := c.whole("Stop"); err != nil {
 		return err
 	}
-	return c.realm.stop(ctx, true)
+	return c.realm.stop(ctx)
 }
 
-// stop stops r. Unless it is patient, it does not wait for builds under way.
-func (r *realm) stop(ctx context.Context, patient bool) error {
-	return r.stopFor(ctx, &shutdown{patient: patient})
+// stopTerms say how a realm is to be stopped. Its children are stopped on the same.
+type stopTerms struct {
+	cause error // the failure of its start, or nil
+	// abandonsBuilds says that its start has given up waiting for a constructor, so the
+	// stop does not wait for that again.
+	abandonsBuilds bool
+	// outsideHooks says that the stop is known not to run inside a hook, for which a
+	// refresh might be waiting. Only then can it wait for the refresh.
+	outsideHooks bool
+	limit        *deadline.Limit // that of the parent's stop, or nil
 }
 
-// stopFor stops r as a part of outer, the stop of its parent.
-func (r *realm) stopFor(ctx context.Context, outer *shutdown) error {
-	t := r.tree
+func (r *realm) stop(ctx context.Context) error { return r.stopAs(ctx, stopTerms{}) }
+
+func (r *realm) stopAs(ctx context.Context, terms stopTerms) error {
+	t, goroutine := r.tree, goroutineID()
+	closing := closingScope(ctx)
+	reentered := t.caller(ctx, goroutine, r) != 0 || closing != nil && closing.container.realm.within(r) && closing.isEnding()
+	terms.outsideHooks = terms.outsideHooks || reentered || t.caller(ctx, goroutine, t.root)&inHook == 0
+
 	t.mu.Lock()
-	reentered := t.doing(r) != 0 || r.closesScopeHere()
-	if r.stopping != nil {
-		t.mu.Unlock()
-		if reentered {
-			return nil
-		}
-		return r.joinStop(ctx)
+	s := &shutdown{stopTerms: terms, served: r.stage.current() == lifecycle.Serving}
+	stop, first := r.stage.beginStopLocked()
+	if first {
+		s.beginLocked(r, stop)
 	}
-	s := &shutdown{realm: r, patient: outer.patient, cause: outer.cause, served: r.stage() == lifecycle.Serving}
-	// A refresh under way may be using r's instances, so it gets to finish, unless
-	// it could be waiting for this very goroutine.
-	s.mayWait = outer.mayWait || reentered || t.doing(t.root)&inHook == 0
-	s.awaitsOthers = s.served && s.mayWait
-	tx := t.tx
-	r.stopping, r.listed = newAttempt(), false
-	r.state.Store(uint32(lifecycle.Stopping))
-	t.reroute()
-	s.pin.epoch = t.epoch.Load()
-	t.pins.push(&s.pin.link, &s.pin)
-	if r.starting != nil {
-		r.starting.cancel(ErrStopped)
-	}
-	if tx != nil && tx.origin.within(r) {
-		tx.cancel(ErrStopped)
-	}
-	if s.awaitsOthers {
-		s.tx = tx
+	var suspects []*scope
+	if ctx.Done() == nil && terms.limit == nil {
+		suspects = r.scopesThatMayCallStopLocked()
 	}
 	t.mu.Unlock()
-	if !reentered {
-		return s.run(ctx)
+
+	wait := func(ctx context.Context) error {
+		if first {
+			return s.run(ctx)
+		}
+		return r.joinStop(ctx, stop, terms.limit)
 	}
-	go func() {
-		ctx, cancel := r.fresh(ctx)
-		defer cancel()
-		r.logError(ctx, "the stop failed", s.run(ctx))
-	}()
+	switch {
+	case reentered && first:
+		go func() {
+			ctx, cancel := r.fresh(ctx)
+			defer cancel()
+			s.limit = nil
+			r.logError(ctx, "the stop failed", wait(ctx))
+		}()
+		return nil
+	case reentered:
+		return nil
+	case len(suspects) > 0:
+		return r.waitUnlessCalledBy(ctx, suspects, wait)
+	}
+	return wait(ctx)
+}
+
+func (r *realm) scopesThatMayCallStopLocked() (found []*scope) {
+	for _, member := range r.descendLocked(nil) {
+		found = append(found, slices.DeleteFunc(member.scopes.allLocked(), func(s *scope) bool { return !s.mayCallStopLocked() })...)
+	}
+	return found
+}
+
+// waitUnlessCalledBy serves a call of Stop that may come from a destroy hook of one of
+// the scopes, without that hook's context. If the scope does not finish closing soon,
+// the call is taken to be such a one, and returns while the stop goes on.
+func (r *realm) waitUnlessCalledBy(ctx context.Context, suspects []*scope, wait func(context.Context) error) error {
+	result := make(chan error, 1)
+	go func() { result <- wait(ctx) }()
+	select {
+	case err := <-result:
+		return err
+	case <-time.After(selfWait):
+	}
+	if !slices.ContainsFunc(suspects, (*scope).isEnding) {
+		return <-result
+	}
+	go func() { r.logError(ctx, "the stop failed", <-result) }()
 	return nil
 }
 
-// joinStop waits for a stop that another call began.
-func (r *realm) joinStop(ctx context.Context) error {
+// joinStop waits for a stop that another call began. limit may be nil.
+func (r *realm) joinStop(ctx context.Context, stop *attempt, limit *deadline.Limit) error {
+	if limit == nil {
+		limit = deadline.Whole(ctx)
+	}
 	var err error
-	if !finished(r.stopping.done) {
-		if !waitWithGrace(ctx, r.stopping.done) {
+	if !finished(stop.done) {
+		if !limit.Wait(stop.done) {
 			return fmt.Errorf("gave up waiting for the container to stop: %w", ctx.Err())
 		}
-		err = r.stopping.err
+		err = stop.err
 	}
-	if r.late != nil && !waitWithGrace(ctx, r.late.done) {
+	if !limit.Await(func(giveUp <-chan struct{}) bool {
+		return r.tree.await(giveUp, func() bool { return !r.late.pendingLocked() })
+	}) {
 		return fault.Join(err, fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), ctx.Err()))
 	}
 	return err
-}
-
-// A shutdown is one stop of a realm.
-type shutdown struct {
-	supervisor
-	realm                                  *realm
-	pin                                    pin          // keeps its ancestors' replaced instances alive
-	tx                                     *transaction // to wait for
-	cause                                  error
-	patient, served, mayWait, awaitsOthers bool
-}
-
-func (s *shutdown) run(ctx context.Context) (err error) {
-	s.supervisor = supervise(ctx, s.realm)
-	defer func() { err = s.finish() }()
-	s.steps(ctx)
-	return nil
-}
-
-func (s *shutdown) steps(ctx context.Context) {
-	r, t := s.realm, s.realm.tree
-	s.announce(lifecycle.Stopping, s.cause)
-	s.awaitCalls()
-	p := r.plan()
-	if p != nil && s.served {
-		s.tellObservers(p)
-	}
-	s.endRunners()
-	t.mu.Lock()
-	children := slices.Clone(r.children)
-	t.mu.Unlock()
-	for _, child := range slices.Backward(children) {
-		s.add(child.stopFor(ctx, s))
-	}
-
-	t.mu.Lock()
-	r.sealed = true
-	late := !s.quiet() && (!s.patient || !s.await(s.quiet)) || s.outlastedByStragglers()
-	list, claimed := r.stopOrder(), []*node(nil)
-	if late {
-		s.straggle()
-		claimed = s.unfinished()
-	}
-	t.mu.Unlock()
-	if p = r.plan(); p != nil {
-		if !late {
-			s.destroy(r.takeParked())
-		}
-		list, _ = r.partition(list, claimed)
-		s.destroyAll(p, list)
-	}
-	if late {
-		if s.patient {
-			s.add(fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), cmp.Or(ctx.Err(), errStraggles)))
-		}
-		r.late = newAttempt()
-		go s.stopLate()
-	}
-}
-
-func (s *shutdown) announce(state lifecycle.State, err error) {
-	if r := s.realm; r.watched() {
-		s.do(func() string { return "a listener" }, func() error { r.announce(s.ctx, state, err); return nil })
-	}
-}
-
-func (s *shutdown) tellObservers(p *plan.Plan) {
-	for _, n := range slices.Backward(p.With(plan.ObservesStopping)) {
-		if i := slotOf(n).head.Load(); i != nil && !isNil(i.raw) {
-			s.do(func() string { return "OnStopping of " + n.String() }, func() error {
-				observer := i.value.(lifecycle.StoppingObserver)
-				return plan.Failure(n, "observe the stop", fault.Guard(func() error { return observer.OnStopping(s.ctx) }))
-			})
-		}
-	}
-}
-
-// destroyAll destroys list and all else that the realm holds. Scopes stay open
-// for as long as they can, so that a server's destroy hook can let its requests
-// finish.
-func (s *shutdown) destroyAll(p *plan.Plan, list []*instance) {
-	r, t := s.realm, s.realm.tree
-	t.mu.Lock()
-	s.awaitDrain()
-	parts, lingering := r.parts.close(nil), r.lingering(p)
-	// What a straggler builds on may have been replaced since. Then the rest waits.
-	straggled := r.overdue != nil && len(r.stragglers) > 0 && len(t.retired) > 0
-	t.mu.Unlock()
-	s.destroy(dependentsFirst(parts))
-	free, needed := r.partition(list, lingering)
-	s.destroy(free)
-	s.closeScopes()
-	if !straggled {
-		s.destroyRetired()
-		s.destroy(needed)
-	}
-}
-
-// lingering lists the components whose instances go only when the scopes have
-// closed. tree.mu is held.
-func (r *realm) lingering(current *plan.Plan) []*node {
-	var nodes []*node
-	var plans []*plan.Plan
-	if current.HasScoped && (current.NeedsSorting || r.scopes.first() != nil) { // a hook may yet open one
-		plans = append(plans, current)
-	}
-	for s := range r.scopes.all() {
-		if !slices.Contains(plans, s.view.Plan) {
-			plans = append(plans, s.view.Plan)
-		}
-	}
-	for _, p := range plans {
-		for _, n := range p.Graph.Nodes {
-			if n.Flags&(wiring.Scoped|wiring.Aggregate) != 0 {
-				nodes = append(nodes, n)
-			}
-		}
-	}
-	for _, g := range r.tree.retired {
-		for _, i := range g.instances {
-			nodes = append(nodes, i.node.Load())
-		}
-	}
-	return nodes
-}
-
-// awaitDrain waits for whoever destroys what a refresh replaced. tree.mu is held.
-func (s *shutdown) awaitDrain() {
-	if s.awaitsOthers && !s.await(func() bool { return !s.realm.tree.draining }) {
-		s.hung("what a refresh replaced to be destroyed")
-		s.awaitsOthers = false
-	}
-}
-
-func (s *shutdown) closeScopes() {
-	r, t := s.realm, s.realm.tree
-	t.mu.Lock()
-	r.noScopes = true
-	open := slices.Collect(r.scopes.all())
-	t.mu.Unlock()
-	reported := len(s.errs)
-	for _, scope := range slices.Backward(open) {
-		s.do(func() string { return "closing a scope" }, func() error { return scope.close(s.ctx, true) })
-	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if !s.await(func() bool { return r.scopes.first() == nil }) && len(s.errs) == reported {
-		s.hung("a scope that is being closed")
-	}
-}
-
-// destroyRetired destroys what refreshes have replaced in the realm and what
-// still waits its turn.
-func (s *shutdown) destroyRetired() {
-	r, t := s.realm, s.realm.tree
-	t.mu.Lock()
-	s.awaitDrain()
-	var lists [][]*instance
-	for _, g := range t.retired {
-		lists = append(lists, g.take(r))
-	}
-	t.holds++ // the rest of a generation may be what these depend on
-	t.mu.Unlock()
-	defer func() {
-		t.mu.Lock()
-		t.holds--
-		t.drainDue(s.ctx)
-	}()
-	for _, list := range lists {
-		s.destroy(dependentsFirst(list))
-	}
-}
-
-func (s *shutdown) finish() error {
-	r, t := s.realm, s.realm.tree
-	r.state.Store(uint32(lifecycle.Stopped))
-	s.announce(lifecycle.Stopped, fault.Join(s.errs...))
-	s.supervisor.finish()
-	t.mu.Lock()
-	if r.parent != nil {
-		host := r.parent.realm
-		host.children = slices.DeleteFunc(host.children, func(child *realm) bool { return child == r })
-	}
-	r.stopping.err = fault.Join(s.errs...)
-	close(r.stopping.done)
-	if r.late == nil {
-		t.unpin(s.ctx, &s.pin)
-	} else {
-		t.mu.Unlock()
-	}
-	return r.stopping.err
 }

@@ -3,21 +3,29 @@ package registry
 import (
 	"context"
 	"fmt"
-	"time"
+	"slices"
+	"strings"
 
+	"github.com/fitscan/fit/registry/internal/deadline"
 	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/plan"
 )
 
-// A supervisor runs the steps of a teardown one at a time and gathers their
-// errors. If its context can end, they run on a worker, so that one that hangs
-// can be left behind.
+// A supervisor runs the steps of a teardown and gathers their errors. If its context
+// can end, they run on a worker, so that one that hangs can be left behind. It belongs
+// to one goroutine.
 type supervisor struct {
 	ctx      context.Context
+	limit    *deadline.Limit
 	realm    *realm
+	calls    calls // count as dependencies
 	activity *activity
-	worker   *worker
+	worker   *worker // nil until the first step, and after one has hung
 	errs     []error
+	skipped  []string // the steps for which there was no time left
+	// spares, if it is set, is asked about each singleton that has been taken out of
+	// sight, and reports whether that must not be destroyed now.
+	spares func(*instance) bool
 }
 
 type worker struct {
@@ -25,8 +33,8 @@ type worker struct {
 	results chan error
 }
 
-func supervise(ctx context.Context, r *realm) supervisor {
-	return supervisor{ctx: ctx, realm: r, activity: r.tree.begin(destroying, r)}
+func supervise(ctx context.Context, limit *deadline.Limit, r *realm) supervisor {
+	return supervisor{ctx: ctx, limit: limit, realm: r, activity: r.tree.begin(destroying, r)}
 }
 
 func (s *supervisor) finish() {
@@ -47,10 +55,23 @@ func (s *supervisor) add(err error) {
 	}
 }
 
-// do runs one step. what names it if it hangs.
+// result joins the errors, and names what was skipped.
+func (s *supervisor) result() error {
+	if len(s.skipped) == 0 {
+		return fault.Join(s.errs...)
+	}
+	skipped := fmt.Errorf("the stop ran out of time (%w), and skipped:\n    %s", s.ctx.Err(), strings.Join(s.skipped, "\n    "))
+	return fault.Join(append(slices.Clip(s.errs), skipped)...)
+}
+
+// do runs one step. what names it if it hangs or is skipped.
 func (s *supervisor) do(what func() string, step func() error) {
 	if s.ctx.Done() == nil {
 		s.add(step())
+		return
+	}
+	if s.limit.Spent() {
+		s.skipped = append(s.skipped, what())
 		return
 	}
 	if s.worker == nil {
@@ -58,7 +79,7 @@ func (s *supervisor) do(what func() string, step func() error) {
 		go s.worker.run(s.realm)
 	}
 	s.worker.steps <- step
-	err, ok := receiveWithGrace(s.ctx, s.worker.results)
+	err, ok := deadline.Receive(s.limit, s.worker.results)
 	switch {
 	case !ok:
 		s.hung(what())
@@ -86,63 +107,132 @@ func (w *worker) run(r *realm) {
 	}
 }
 
-// destroy takes each instance out of sight and destroys it, with its run methods.
+// await is [monitor.await] within the supervisor's limit.
+func (s *supervisor) await(try func() bool) bool {
+	return s.limit.Await(func(giveUp <-chan struct{}) bool { return s.realm.tree.await(giveUp, try) })
+}
+
+// destroy ends the instances of list, which comes dependents first.
 func (s *supervisor) destroy(list []*instance) {
-	for _, i := range list {
-		n := i.node.Load()
-		if n.Flags.Shared() {
-			slotOf(n).drop(i)
-		}
-		if i.extra == nil {
-			continue
-		}
-		runner := i.runner()
-		if runner != nil {
-			s.endRunner(runner)
-		}
-		s.do(func() string { return "the destroy hooks of " + n.String() }, func() error { return i.destroy(s.ctx) })
-		if runner != nil && len(plan.More(n).Serve) > 0 && !runner.abandoned.Load() && !waitWithGrace(s.ctx, runner.done) {
-			s.hung("the run method of " + n.String())
-		}
-	}
-}
-
-// await is [tree.await] until the context's end and the grace after it.
-func (s *supervisor) await(cond func() bool) bool {
 	t := s.realm.tree
-	if t.await(s.ctx.Done(), cond) {
-		return true
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), grace)
-	defer cancel()
-	return t.await(ctx.Done(), cond)
-}
-
-// receiveWithGrace reports false if nothing came until a grace after ctx's end.
-func receiveWithGrace[T any](ctx context.Context, from <-chan T) (v T, ok bool) {
-	select {
-	case v = <-from:
-		return v, true
-	case <-ctx.Done():
-	}
-	select {
-	case v = <-from:
-		return v, true
-	case <-time.After(grace):
-		return v, false
-	}
-}
-
-func waitWithGrace(ctx context.Context, done <-chan struct{}) bool {
-	_, ok := receiveWithGrace(ctx, done)
-	return ok
-}
-
-func finished(done <-chan struct{}) bool {
-	select {
-	case <-done:
-		return true
+	t.mu.Lock()
+	runs := slices.ContainsFunc(list, func(i *instance) bool { return i.runnerLocked() != nil })
+	t.mu.Unlock()
+	switch {
+	case len(list) > 1 && s.realm.options.ParallelStop:
+		s.destroyInParallel(list)
+	case len(list) > 1 && runs:
+		s.destroyWithRunners(list)
 	default:
+		for _, i := range list {
+			if s.withdraw(i) {
+				s.end(i)
+			}
+		}
+	}
+}
+
+// withdraw takes i out of sight, and reports whether there is more to do for it.
+func (s *supervisor) withdraw(i *instance) bool {
+	if n := i.node.Load(); n.Flags.Shared() {
+		if slotOf(n).drop(i); s.spares != nil && s.spares(i) {
+			return false
+		}
+	}
+	return i.needsDestroying()
+}
+
+// destroyWithRunners destroys one instance at a time. But it ends each run method as
+// soon as its dependents are gone, so that independent ones wind down side by side.
+func (s *supervisor) destroyWithRunners(list []*instance) {
+	q, passed := newSequence(list, s.calls), make([]bool, len(list))
+	for k, i := range list {
+		for free := q.take(); len(free) > 0; free = q.take() {
+			for _, at := range free {
+				if other := list[at]; other.extra == nil {
+					passed[at] = true
+					q.ended(at)
+				} else if run := other.runner(); run != nil && other.extra.resources.Empty() {
+					run.cancel()
+				}
+			}
+		}
+		if s.withdraw(i) {
+			s.end(i)
+		}
+		if !passed[k] {
+			q.ended(k)
+		}
+	}
+}
+
+// destroyInParallel destroys each instance as soon as its dependents are gone. Code that
+// takes no context does not overlap with other such code that shares a dependency.
+func (s *supervisor) destroyInParallel(list []*instance) {
+	type result struct {
+		index int
+		by    *supervisor
+	}
+	q, results := newSequence(list, s.calls), make(chan result, len(list))
+	unlocked := map[int]plan.Footprint{} // of those under way that take no context
+	conflicts := func(f plan.Footprint) bool {
+		for _, other := range unlocked {
+			if f.Overlaps(other) {
+				return true
+			}
+		}
 		return false
+	}
+	var ready []int
+	for left := len(list); left > 0; left-- {
+		ready = slices.DeleteFunc(append(ready, q.take()...), func(k int) bool {
+			i := list[k]
+			if i.needsDestroying() && i.endsWithoutContext() {
+				footprint := plan.FootprintOf(i.node.Load())
+				if conflicts(footprint) {
+					return false
+				}
+				unlocked[k] = footprint
+			}
+			if !s.withdraw(i) {
+				results <- result{k, &supervisor{}}
+				return true
+			}
+			go func() {
+				own := supervise(s.ctx, s.limit, s.realm)
+				defer func() { own.finish(); results <- result{k, &own} }()
+				own.end(i)
+			}()
+			return true
+		})
+		r := <-results
+		s.errs, s.skipped = append(s.errs, r.by.errs...), append(s.skipped, r.by.skipped...)
+		delete(unlocked, r.index)
+		q.ended(r.index)
+	}
+}
+
+// end destroys i, with its run methods: those with a context end before its destroy
+// hooks, and the others through them.
+func (s *supervisor) end(i *instance) {
+	n, run := i.node.Load(), i.runner()
+	if i.extra != nil {
+		defer i.extra.abandon()
+		i.extra.resources.Quiesce(s.ctx)
+	}
+	if run != nil {
+		s.endRunner(run)
+	}
+	s.do(func() string { return "the destroy hooks of " + n.String() }, func() error { return i.destroy(s.ctx) })
+	if run != nil && len(plan.More(n).Serve) > 0 && !run.abandoned.Load() && !s.limit.Wait(run.done) {
+		s.hung("the run method of " + n.String())
+	}
+}
+
+func (s *supervisor) endRunner(run *runner) {
+	run.cancel()
+	if !run.abandoned.Load() && !s.limit.Wait(run.yielded) {
+		run.abandoned.Store(true)
+		s.hung("the run method of " + run.node.String())
 	}
 }

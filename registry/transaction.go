@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/plan"
-	"github.com/fitscan/fit/registry/wiring"
 )
 
 // A transaction builds new instances and plans beside the committed ones.
@@ -18,83 +18,89 @@ import (
 // old graph. So it works in rounds, each of which takes in what the last has
 // missed, and commits when nothing was missed and nothing is being built.
 type transaction struct {
-	tree       *tree
-	origin     *realm
-	ctx        context.Context
-	cancel     context.CancelCauseFunc
-	builder    *builder
-	inputs     map[*realm]plan.Inputs
-	forced     []*node
-	applied    []update
-	changes    []string
-	superseded map[*realm]*plan.Plan
-	loan       *loan // on ctx, from the commit on
+	tree    *tree
+	origin  *realm // on which it was asked for
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	builder *builder // of its own goroutine
 
-	// Under tree.mu:
-	over   bool
-	realms []*realm              // parents first
+	// Set before its first round:
+	inputs   map[*realm]plan.Inputs // of the realms that get a new plan
+	forced   []*node                // rebuilt although nothing about them has changed
+	fallback *fallback              // if what it starts fails; nil unless it is a reload
+	restores bool                   // it takes a reload back
+
+	// Used by its own goroutine only:
+	applied []update // the setter calls that have succeeded
+	exposed bool     // a setter may have shown a new instance to the old graph
+	commit  *commit  // nil until it has committed
+
+	// Guarded by tree.mu:
+	over   bool                  // it has committed or failed
+	realms []*realm              // those that it knows, parents first
 	plans  map[*realm]*plan.Plan // new, or the committed one
-	// suspects may have to change. Each that is live or needed is decided once,
-	// and the instance that it is to have goes in its shadow.
-	suspects map[*slot]bool
-	order    []*node
-	shadows  map[*slot]*cell
-	made     []*instance // in the order of completion
-	updates  []update
-	handles  []*handle
-	shelves  []*shelf // of kept owners, whose Providers may yet make aggregates
+	// suspects may have to change. Each that is live or needed is decided once, and
+	// the instance that it is to have goes in its shadow. order lists them.
+	suspects  map[*slot]bool
+	order     []*node
+	shadows   map[*slot]*cell
+	made      []*instance                // in the order of completion
+	updates   []update                   // that have yet to be applied
+	rewrapped []rewrap                   // the kept objects whose interceptors change
+	staged    []*atomic.Pointer[staging] // to be cleared when it is over
+	stores    []*store                   // of kept owners, whose Providers may yet make aggregates
 }
 
 func (r *realm) newTransaction(ctx context.Context) *transaction {
 	t := r.tree
 	tx := &transaction{tree: t, origin: r, inputs: map[*realm]plan.Inputs{}, plans: map[*realm]*plan.Plan{},
-		superseded: map[*realm]*plan.Plan{}, suspects: map[*slot]bool{}, shadows: map[*slot]*cell{}}
+		suspects: map[*slot]bool{}, shadows: map[*slot]*cell{}}
 	tx.ctx, tx.cancel = context.WithCancelCause(ctx)
 	tx.builder = &builder{tree: t, ctx: tx.ctx, tx: tx}
-	tx.builder.activity.goroutine = goroutineID()
+	tx.builder.launcher = tx.builder
 	return tx
 }
 
-// run makes the changes that begin asks for, and gives up the tree's queue.
-func (tx *transaction) run(begin func(*transaction) error) (err error) {
+// run makes the changes that begin asks for. The caller has taken its turn.
+func (tx *transaction) run(goroutine uint64, begin func(*transaction) error) (err error) {
 	t := tx.tree
-	self := &activity{kind: refreshing, goroutine: tx.builder.activity.goroutine, realm: t.root}
+	self := &activity{kind: refreshing, goroutine: goroutine, realm: t.root}
 	t.mu.Lock()
-	t.tx, tx.builder.epoch = tx, t.epoch.Load()
-	t.activities.push(&self.link, self)
+	t.refreshes.beginLocked(tx)
+	t.activities.addLocked(self)
+	tx.builder.epoch, tx.builder.activity.goroutine = t.epochs.current(), goroutine
 	t.mu.Unlock()
-	committed := false
 	defer func() {
-		if !committed {
-			tx.cancel(nil)
+		if tx.cancel(nil); tx.commit == nil {
 			err = fault.Join(err, tx.abort())
 		}
-		tx.loan.end()
 		t.mu.Lock()
-		t.tx = nil
+		t.refreshes.endLocked()
 		t.mu.Unlock()
 		t.end(self)
-		<-t.queue
 	}()
 	if err = tx.origin.refreshable(); err == nil {
 		err = begin(tx)
 	}
-	for err == nil && !committed {
-		committed, err = tx.round()
+	for err == nil && tx.commit == nil {
+		err = tx.round()
 	}
-	if committed {
-		tx.tellUpdated()
-	} else if errors.Is(context.Cause(tx.ctx), ErrStopped) && !errors.Is(err, ErrStopped) {
+	if tx.commit != nil {
+		return tx.afterCommit()
+	}
+	if errors.Is(context.Cause(tx.ctx), ErrStopped) && !errors.Is(err, ErrStopped) {
 		err = fault.Join(ErrStopped, err)
 	}
 	return err
 }
 
-func (tx *transaction) round() (committed bool, err error) {
+// round takes in the realms and instances that there are now, and commits unless more
+// have come meanwhile.
+func (tx *transaction) round() error {
 	t := tx.tree
 	t.mu.Lock()
-	version := t.version
-	realms := t.root.descend(func(r *realm) bool { return r.stage() == lifecycle.Serving })
+	changes := t.refreshes.changesLocked()
+	realms := t.root.descendLocked(func(r *realm) bool { return r.stage.current() == lifecycle.Serving })
 	t.mu.Unlock()
 	var errs []error
 	for _, r := range realms {
@@ -103,24 +109,42 @@ func (tx *transaction) round() (committed bool, err error) {
 		}
 	}
 	if err := fault.Join(errs...); err != nil {
-		return false, err
+		return err
 	}
 	if err := tx.settle(); err != nil {
-		return false, err
+		return err
 	}
 	if err := tx.applyUpdates(); err != nil {
-		return false, err
+		return err
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if !t.await(tx.ctx.Done(), func() bool { return !t.busy() }) || tx.ctx.Err() != nil {
-		return false, fmt.Errorf("the refresh was interrupted: %w", context.Cause(tx.ctx))
+	t.await(tx.ctx.Done(), func() bool {
+		if t.activities.buildsSingletonsLocked() {
+			t.refreshes.holdBackLocked(true)
+			return false
+		}
+		if tx.ctx.Err() == nil && t.refreshes.changesLocked() == changes && len(tx.updates) == 0 {
+			tx.commitLocked()
+		}
+		return true
+	})
+	if tx.commit != nil {
+		return nil
 	}
-	if t.version != version || len(tx.updates) > 0 {
-		return false, nil
+	return tx.interrupted()
+}
+
+// interrupted returns an error if the transaction's context has ended.
+func (tx *transaction) interrupted() error {
+	if tx.ctx.Err() == nil {
+		return nil
 	}
-	tx.commit()
-	return true, nil
+	return fmt.Errorf("the refresh was interrupted: %w", context.Cause(tx.ctx))
+}
+
+func (tx *transaction) isOpen() bool {
+	tx.tree.mu.Lock()
+	defer tx.tree.mu.Unlock()
+	return !tx.over
 }
 
 // planOf returns the plan that r is to have, or nil if tx does not know r or is
@@ -161,7 +185,7 @@ func (tx *transaction) include(r *realm) error {
 		in = committed.Inputs
 	}
 	for p := committed; ; {
-		p = r.newPlan(in, parent, p)
+		p = r.editions.newPlan(in, parent, p)
 		registrars := p.With(plan.FillsChild)
 		at := slices.IndexFunc(registrars, func(n *node) bool { return p.Unfilled(n) && startsEagerly(n) })
 		if err := p.Check(); err != nil && (at < 0 || p.Hopeless()) {
@@ -181,114 +205,9 @@ func (tx *transaction) include(r *realm) error {
 	}
 }
 
-// setPlan records r's plan, and suspects whatever in it may have to change.
-func (tx *transaction) setPlan(r *realm, p *plan.Plan) {
-	tx.tree.mu.Lock()
-	defer tx.tree.mu.Unlock()
-	if tx.plans[r] == nil {
-		tx.realms = append(tx.realms, r)
-	}
-	tx.plans[r] = p
-	committed := r.plan()
-	for _, n := range tx.forced {
-		if realmOf(n) == r {
-			tx.suspect(n)
-		}
-	}
-	if p == committed && (r.parent == nil || len(tx.suspects) == 0) {
-		return
-	}
-	suspected := func(n *node) bool { return tx.suspects[slotOf(n)] }
-	all := !sameSlots(p.Interceptors, committed.Interceptors) || slices.ContainsFunc(p.Interceptors, suspected)
-	for _, n := range p.Graph.Order {
-		was := slotOf(n).node
-		if all || was == nil || was != n && differs(was, n) ||
-			slices.ContainsFunc(n.Edges, func(e edge) bool { return suspected(e.To) && spreads(n, e) }) {
-			tx.suspect(n)
-		}
-	}
-}
-
-// suspect marks n and all that a change of it can spread to. tree.mu is held.
-func (tx *transaction) suspect(n *node) {
-	for stack := []*node{n}; len(stack) > 0; {
-		n, stack = stack[len(stack)-1], stack[:len(stack)-1]
-		s := slotOf(n)
-		if tx.suspects[s] || n.Flags&wiring.Invoked != 0 && s.head.Load() != nil {
-			continue
-		}
-		tx.suspects[s], tx.order = true, append(tx.order, n)
-		for _, r := range tx.realms {
-			switch p := tx.plans[r]; {
-			case !r.within(realmOf(n)):
-			case n.Data.Roles&plan.Intercepts != 0:
-				stack = append(stack, p.Graph.Nodes...)
-			default:
-				for _, hop := range p.HoldersOf(s) {
-					if spreads(hop.From, hop.Edge) {
-						stack = append(stack, hop.From)
-					}
-				}
-			}
-		}
-	}
-}
-
-// spreads reports whether a change of e's target can change its holder n.
-func spreads(n *node, e edge) bool {
-	switch {
-	case n.Flags&wiring.Invoked != 0:
-		return false
-	case n.Cycle != nil && n.Cycle == e.To.Cycle:
-		return true
-	case e.Kind&wiring.ByProvider != 0:
-		return e.To.Flags&wiring.Aggregate != 0
-	case e.Kind&wiring.ByRef != 0:
-		return false
-	}
-	return e.Need < 0 || n.Needs[e.Need].Type != nil // not a depends
-}
-
-// settle decides every suspect that is live, or that is eager and new.
-func (tx *transaction) settle() error {
-	t := tx.tree
-	for k := 0; ; k++ {
-		t.mu.Lock()
-		if k == len(tx.order) {
-			t.mu.Unlock()
-			return nil
-		}
-		n := tx.current(tx.order[k])
-		t.mu.Unlock()
-		var err error
-		switch {
-		case tx.ctx.Err() != nil:
-			err = fmt.Errorf("the refresh was interrupted: %w", context.Cause(tx.ctx))
-		case n == nil || realmOf(n).stage() != lifecycle.Serving:
-		case n.Flags.Shared() && (slotOf(n).head.Load() != nil || startsEagerly(n)):
-			_, err = tx.builder.singleton(n)
-		}
-		if err != nil && (n == nil || tx.ctx.Err() != nil || realmOf(n).stage() == lifecycle.Serving) {
-			return err
-		}
-	}
-}
-
-// current returns n as it is in the transaction's plans, or nil. tree.mu is held.
-func (tx *transaction) current(n *node) *node {
-	switch p := tx.plans[realmOf(n)]; p {
-	case n.Data.Plan:
-		return n
-	case nil:
-		return slotOf(n).node
-	default:
-		return p.NodeOf(slotOf(n))
-	}
-}
-
-func (tx *transaction) find(n *node) (*node, *instance, error) {
+func (tx *transaction) findLocked(n *node) (*node, *instance, error) {
 	s := slotOf(n)
-	if n = tx.current(n); tx.over || n == nil {
+	if n = tx.currentLocked(n); tx.over || n == nil {
 		return nil, nil, errMoved
 	}
 	if shadow := tx.shadows[s]; shadow != nil {
@@ -300,20 +219,20 @@ func (tx *transaction) find(n *node) (*node, *instance, error) {
 	if i := s.head.Load(); i != nil && !tx.suspects[s] {
 		return n, i, nil
 	}
-	if realmOf(n).sealed {
+	if realmOf(n).singletons.refusesLocked(s) {
 		return nil, nil, ErrStopped
 	}
 	return n, s.claim, nil
 }
 
-func (tx *transaction) reserve(i, claim *instance) {
+func (tx *transaction) reserveLocked(i, claim *instance) {
 	n := i.node.Load()
 	// If a lookup now builds it as well, what that lookup builds on it must go.
-	tx.suspect(n)
+	tx.suspectLocked(n)
 	tx.shadows[slotOf(n)] = &cell{claim: claim}
 }
 
-func (tx *transaction) release(i, result *instance) bool {
+func (tx *transaction) finishLocked(i, result *instance) bool {
 	s := slotOf(i.node.Load())
 	if result == nil || tx.over {
 		delete(tx.shadows, s)
@@ -327,18 +246,49 @@ func (tx *transaction) release(i, result *instance) bool {
 	return true
 }
 
-// adopt makes h see the transaction's instances for as long as that is open.
-func (tx *transaction) adopt(h *handle) {
+// claimedLocked lists the components of r that tx is building.
+func (tx *transaction) claimedLocked(r *realm) (nodes []*node) {
+	if tx.plans[r] == nil {
+		return nil
+	}
+	for _, n := range tx.plans[r].Graph.Order {
+		if shadow := tx.shadows[slotOf(n)]; shadow != nil && shadow.claim != nil {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
+}
+
+// A staging makes a container or a handle show the graph of an open transaction.
+type staging struct {
+	tx         *transaction
+	aggregates *store // takes those that are looked up in a container
+}
+
+// stage sets at for as long as the transaction is open.
+func (tx *transaction) stage(at *atomic.Pointer[staging], aggregates *store) {
 	tx.tree.mu.Lock()
 	defer tx.tree.mu.Unlock()
 	if !tx.over {
-		h.tx.Store(tx)
-		tx.handles = append(tx.handles, h)
+		at.Store(&staging{tx, aggregates})
+		tx.staged = append(tx.staged, at)
 	}
 }
 
-// transactionOf returns the transaction that a claim is part of, or nil.
+// bind returns the container for a component that the transaction builds. Get takes no
+// context, so only the container itself can say that the new graph is meant. Once the
+// transaction is over, the result is in every way like c.
+func (tx *transaction) bind(c *Container, aggregates *store) *Container {
+	bound := &Container{realm: c.realm, branch: c.branch}
+	tx.stage(&bound.staging, aggregates)
+	return bound
+}
+
+// transactionOf returns the transaction that a claim is part of, or nil. claim may be nil.
 func (t *tree) transactionOf(claim *instance) *transaction {
+	if claim == nil {
+		return nil
+	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if claim.by == nil {

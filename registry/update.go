@@ -7,6 +7,7 @@ import (
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/ownership"
 	"github.com/fitscan/fit/registry/internal/plan"
 )
 
@@ -14,9 +15,9 @@ import (
 // before the swap, and are undone by calling the setter with what it had.
 type update struct {
 	instance *instance
-	was, now *node
-	member   int // an index into the members, or -1 for a setting
-	setting  int
+	was, now *node // its component in the committed plan, and in the new one
+	member   int   // an index into the members, or -1 for a setting
+	setting  int   // an index into the settings
 }
 
 func (tx *transaction) queueUpdates(updates []update) {
@@ -31,6 +32,7 @@ func (tx *transaction) applyUpdates() error {
 	tx.updates = nil
 	tx.tree.mu.Unlock()
 	for _, u := range updates {
+		tx.exposed = true
 		if err := u.call(tx.builder, u.now); err != nil {
 			return err
 		}
@@ -52,7 +54,9 @@ func (u update) call(b *builder, n *node) error {
 		m := plan.More(n).Members[u.member]
 		name, setter = m.Name, m.Inject
 		call.Args, call.Values = make([]any, len(n.Needs)), plan.Values(n)
-		if err := b.memberArguments(n, u.instance, m, call); err != nil {
+		b.host = u.instance // a prototype among the arguments lives as long as that
+		err := b.memberArguments(n, u.instance, m, call)
+		if b.host = nil; err != nil {
 			return err
 		}
 	}
@@ -76,14 +80,9 @@ func (tx *transaction) tellUpdated() {
 		fields[u.instance] = append(fields[u.instance], plan.More(u.now).Settings[u.setting].Name)
 	}
 	for _, i := range instances {
-		if observer, ok := i.raw.(lifecycle.ConfigObserver); ok {
+		if observer, ok := i.raw.(lifecycle.ConfigObserver); ok && i.has(ownership.ConfigChanged) {
 			err := fault.Guard(func() error { observer.ConfigChanged(fields[i]); return nil })
 			tx.origin.logError(tx.ctx, "ConfigChanged failed", plan.Failure(i.node.Load(), "take its configuration", err))
-		}
-	}
-	for _, r := range tx.realms {
-		if was := tx.superseded[r]; was != nil {
-			r.logWarnings(tx.ctx, tx.plans[r], was)
 		}
 	}
 }

@@ -48,6 +48,9 @@ type Identity struct {
 	address uintptr
 }
 
+// Identify returns the identity of v.
+func Identify(v any) Identity { return identify(reflect.ValueOf(v)) }
+
 func identify(v reflect.Value) Identity {
 	if v.Kind() == reflect.Pointer && !v.IsNil() && v.Type().Elem().Size() > 0 {
 		return Identity{v.Type(), v.Pointer()}
@@ -76,6 +79,20 @@ type Dependency struct {
 	// Type is what the component asked for. Value is nil if there was none.
 	Type  reflect.Type
 	Value any
+}
+
+// Contains reports whether the dependency is the object v, or a collection that has it.
+func (d Dependency) Contains(v any) bool {
+	switch object := reflect.ValueOf(v); object.Kind() {
+	case reflect.Pointer:
+		return identify(object) != Identity{} && d.Value != nil && d.is(object)
+	case reflect.Map:
+		given := reflect.ValueOf(d.Value)
+		return d.Value != nil && given.Type() == object.Type() && given.Pointer() == object.Pointer()
+	case reflect.Slice, reflect.Func, reflect.Struct, reflect.Array:
+		return false
+	}
+	return v == d.Value
 }
 
 // Foreign returns those of v's hooks that it has only by embedding a dependency.

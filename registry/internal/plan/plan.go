@@ -55,8 +55,9 @@ type Plan struct {
 	noFindings findings // shared by the nodes that have none
 
 	// These are worked out at their first use.
-	metadata []atomic.Pointer[stereotype.Metadata] // by node ID; nil unless the plan is watched
-	index    slotIndex
+	metadata   []atomic.Pointer[stereotype.Metadata] // by node ID; nil unless the plan is watched
+	index      slotIndex
+	footprints footprints
 	// toldStillBuilt holds the nodes that [StillBuilt] has warned of.
 	toldStillBuilt sync.Map
 }

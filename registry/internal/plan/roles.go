@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -116,8 +117,11 @@ func (p *Plan) findCosts() {
 				d.Roles |= HoldsContainer | CanLookUp
 				p.NeedsSorting = true
 			}
-			if _, ok := l.Group.Type.(*lifecycle.Startup); ok {
+			switch l.Group.Type.(type) {
+			case *lifecycle.Startup:
 				d.Roles, p.roles = d.Roles|TakesStartup, p.roles|TakesStartup
+			case *context.Context:
+				d.Roles |= MayBlock
 			}
 		}
 		for _, e := range n.Edges {
@@ -136,7 +140,7 @@ func (p *Plan) findCosts() {
 				plain = plain && e.To.Flags&wiring.Aggregate == 0
 			}
 		}
-		if plain && d.Roles&(HasHooks|MayBlock|CanLookUp|FillsChild) == 0 {
+		if plain && d.Roles&(HasHooks|MayBlock|CanLookUp|FillsChild|singletonsOnly) == 0 {
 			d.Roles |= ConstructorOnly
 		}
 		p.HasScoped = p.HasScoped || n.Flags&(wiring.Scoped|wiring.External) == wiring.Scoped

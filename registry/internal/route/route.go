@@ -49,6 +49,12 @@ type StandIn interface {
 	Serves(want *Want) bool
 }
 
+// A Proxied is the gen.More.Service of a proxy.
+type Proxied interface {
+	// Want describes every implementer that the proxy could call.
+	Want() Want
+}
+
 // An Implementer describes a component that implements a service.
 type Implementer struct {
 	Name    string
@@ -61,8 +67,8 @@ type Implementer struct {
 type Lease struct {
 	// Value is the implementer's instance.
 	Value any
-	// Release is called when the last call leaves an expired lease.
-	Release func()
+	// Ended is called when the last call leaves an expired lease.
+	Ended func()
 
 	state atomic.Int64 // the number of calls, and the bit expired
 }
@@ -85,10 +91,10 @@ func (l *Lease) Enter() bool {
 // Leave counts a call out.
 func (l *Lease) Leave() {
 	if l.state.Add(-1) == expired {
-		l.Release()
+		l.Ended()
 	}
 }
 
 // Expire admits no more calls. It reports true if the lease was live and idle,
-// in which case releasing it is up to the caller.
+// in which case Ended is not called.
 func (l *Lease) Expire() (idle bool) { return l.state.Or(expired) == 0 }

@@ -41,13 +41,14 @@ type Container struct {
 	// Registrations are those that the container begins with.
 	Registrations []Edit
 	// Roots, if there are any, are the only types that Start builds.
-	Roots       []any
-	Sources     []conf.Source
-	Listeners   []lifecycle.Listener
-	Logger      *slog.Logger
-	StopTimeout time.Duration
-	Sequential  bool
-	Dynamic     bool
+	Roots        []any
+	Sources      []conf.Source
+	Listeners    []lifecycle.Listener
+	Logger       *slog.Logger
+	StopTimeout  time.Duration
+	Sequential   bool
+	ParallelStop bool
+	Dynamic      bool
 	// Swap lets Load take the place of a child of the same name.
 	Swap bool
 	// Level orders the stop of a container's children: the highest goes first.

@@ -16,6 +16,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/fitscan/fit/registry/internal/route"
 )
 
 // Format is the version of what processes say to each other.
@@ -33,6 +35,9 @@ type Service struct {
 	// Errors returns the errors that the interface's package declares, by name.
 	Errors func() map[string]error
 }
+
+// Want implements [route.Proxied].
+func (s *Service) Want() route.Want { return route.Want{Service: s.ID, Type: s.Type} }
 
 // A Method is one method of a [Service].
 type Method struct {

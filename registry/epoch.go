@@ -1,0 +1,219 @@
+package registry
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/fitscan/fit/registry/internal/deadline"
+	"github.com/fitscan/fit/registry/internal/fault"
+)
+
+// epochs numbers the refreshes of a tree, and keeps what each has replaced until
+// nothing can use it any more.
+type epochs struct {
+	tree *tree
+	// now is the current epoch. Plans and instances say in which epoch they were
+	// born, so that one store here makes a whole refresh visible.
+	now atomic.Uint64
+
+	// Guarded by tree.mu:
+	pins     ring[pin]     // oldest first
+	retired  []*generation // oldest first; they are destroyed in this order
+	draining *generation   // the one that is being destroyed, or nil
+	holds    int           // the stops that are destroying a part of retired themselves
+}
+
+// A pin keeps the instances of one epoch alive, for a scope, a lookup, a service call
+// or a stop.
+type pin struct {
+	link  ring[pin]
+	epoch uint64
+}
+
+// A generation is what one refresh has replaced, or what a failed one has made.
+type generation struct {
+	until     uint64      // the first epoch in which nothing can get them
+	instances []*instance // dependents first; guarded by tree.mu
+	hasRunner bool        // one of them has run methods
+	begun     chan struct{}
+}
+
+func (e *epochs) init(t *tree) {
+	e.tree = t
+	e.now.Store(1)
+}
+
+func (e *epochs) current() uint64 { return e.now.Load() }
+
+// counter lets a Ref read the current epoch in one step.
+func (e *epochs) counter() *atomic.Uint64 { return &e.now }
+
+// advanceLocked makes the next epoch the current one. The lookups that are under way
+// in the given realms go on in the last.
+func (e *epochs) advanceLocked(realms []*realm) {
+	last := e.now.Add(1) - 1
+	for _, r := range realms {
+		r.lookups.pinLocked(last)
+	}
+}
+
+// pinLocked pins an epoch, which is not older than that of any earlier pin.
+func (e *epochs) pinLocked(p *pin, epoch uint64) {
+	p.epoch = epoch
+	e.pins.push(&p.link, p)
+}
+
+// pinnedLocked reports whether anything uses an epoch before the given one.
+func (e *epochs) pinnedLocked(before uint64) bool {
+	oldest := e.pins.first()
+	return oldest != nil && oldest.epoch < before
+}
+
+// unpinLocked removes a pin. If it reports true, the caller must call drainBriefly.
+func (e *epochs) unpinLocked(p *pin) (due bool) {
+	p.link.remove()
+	e.tree.wakeLocked()
+	return e.dueLocked()
+}
+
+// unpin removes a pin, and destroys what only it has kept.
+func (e *epochs) unpin(ctx context.Context, p *pin) {
+	e.tree.mu.Lock()
+	due := e.unpinLocked(p)
+	e.tree.mu.Unlock()
+	if due {
+		e.drainBriefly(ctx)
+	}
+}
+
+// retireLocked queues instances, which come dependents first, for destruction once
+// nothing uses an epoch before the current one.
+func (e *epochs) retireLocked(instances []*instance) *generation {
+	g := &generation{until: e.current(), instances: instances, begun: make(chan struct{})}
+	g.hasRunner = slices.ContainsFunc(instances, func(i *instance) bool { return i.runnerLocked() != nil })
+	if len(instances) > 0 {
+		e.retired = append(e.retired, g)
+	}
+	return g
+}
+
+func (e *epochs) dueLocked() bool {
+	return len(e.retired) > 0 && e.draining == nil && e.holds == 0 && !e.pinnedLocked(e.retired[0].until)
+}
+
+// settledLocked reports whether no generation is being destroyed or is about to be.
+func (e *epochs) settledLocked() bool { return e.draining == nil && !e.dueLocked() }
+
+// endsRunnerLocked reports whether a retired instance has run methods. Destroying it
+// may wait for the caller: a server's Shutdown waits for its requests, for example.
+func (e *epochs) endsRunnerLocked() bool {
+	return slices.ContainsFunc(e.retired, func(g *generation) bool { return g.hasRunner })
+}
+
+// retiredLocked lists the instances that wait to be destroyed, or are being destroyed.
+func (e *epochs) retiredLocked() (all []*instance) {
+	if e.draining != nil {
+		all = append(all, e.draining.instances...)
+	}
+	for _, g := range e.retired {
+		all = append(all, g.instances...)
+	}
+	return all
+}
+
+// heldBackLocked lists the retired instances that a pin of the epoch keeps alive.
+func (e *epochs) heldBackLocked(epoch uint64) (all []*instance) {
+	for _, g := range e.retired {
+		if epoch < g.until {
+			all = append(all, g.instances...)
+		}
+	}
+	return all
+}
+
+// takeLocked hands the caller the retired instances that pass test, in the order of
+// their destruction. The rest, on which those may depend, wait until it calls resume.
+func (e *epochs) takeLocked(test func(*instance) bool) (taken []*instance) {
+	for _, g := range e.retired {
+		g.instances = slices.DeleteFunc(g.instances, func(i *instance) bool {
+			if !test(i) {
+				return false
+			}
+			taken = append(taken, i)
+			return true
+		})
+	}
+	e.holds++
+	return taken
+}
+
+func (e *epochs) resume(ctx context.Context) {
+	e.tree.mu.Lock()
+	e.holds--
+	due := e.dueLocked()
+	e.tree.mu.Unlock()
+	if due {
+		e.drainBriefly(ctx)
+	}
+}
+
+// drainBriefly destroys what is due, for a caller that has other things to do.
+func (e *epochs) drainBriefly(ctx context.Context) {
+	e.tree.mu.Lock()
+	wait := deadline.Grace
+	if e.endsRunnerLocked() {
+		wait = 0
+	}
+	e.tree.mu.Unlock()
+	e.drainAside(ctx, wait)
+}
+
+// drainAside destroys what is due on another goroutine, and waits for that no longer
+// than the given time.
+func (e *epochs) drainAside(ctx context.Context, wait time.Duration) {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		e.drain(ctx)
+	}()
+	select {
+	case <-done:
+	case <-time.After(wait):
+	}
+}
+
+// drain destroys the generations that are due, unless another goroutine does.
+func (e *epochs) drain(ctx context.Context) {
+	for g := e.nextDue(nil); g != nil; g = e.nextDue(g) {
+		e.destroy(ctx, g)
+	}
+}
+
+// nextDue ends the draining of last, which may be nil, and begins that of the next.
+func (e *epochs) nextDue(last *generation) *generation {
+	e.tree.mu.Lock()
+	defer e.tree.mu.Unlock()
+	if last != nil {
+		e.draining = nil
+		e.tree.wakeLocked()
+	}
+	if !e.dueLocked() {
+		return nil
+	}
+	e.draining = e.retired[0]
+	e.retired = slices.Delete(e.retired, 0, 1)
+	close(e.draining.begun)
+	return e.draining
+}
+
+func (e *epochs) destroy(ctx context.Context, g *generation) {
+	root := e.tree.root
+	ctx, cancel := root.fresh(ctx)
+	defer cancel()
+	s := supervise(ctx, deadline.EachStep(ctx), root)
+	defer s.finish()
+	s.destroy(g.instances)
+	root.logError(ctx, "a replaced instance could not be destroyed", fault.Join(s.errs...))
+}

@@ -1,0 +1,53 @@
+package registry
+
+import (
+	"context"
+
+	"github.com/fitscan/fit/registry/internal/setup"
+)
+
+// A request is what a lookup, a Provider or a Ref brings to the building of a value.
+type request struct {
+	ctx       context.Context
+	epoch     uint64        // in which its link was chosen
+	scope     *scope        // or nil
+	claim     *instance     // on whose behalf it is made, or nil
+	tx        *transaction  // of the refresh whose graph it sees, or nil
+	arguments []setup.Value // given to Provider.With
+}
+
+// evaluate returns the value of l, and builds what is missing. Meanwhile the request is
+// counted in its scope or in r, so that nothing that it uses is destroyed. errMoved
+// means that a refresh has overtaken it.
+func (r *realm) evaluate(q *request, l link, at *site) (v any, err error) {
+	t := r.tree
+	if s := q.scope; s != nil {
+		defer s.leave()
+		if !s.enter() {
+			return nil, ErrStopped
+		}
+	} else {
+		defer r.lookups.leave(r.lookups.enter())
+		if q.tx == nil && q.epoch != t.epochs.current() {
+			return nil, errMoved
+		}
+	}
+	b, _ := t.builders.Get().(*builder)
+	if b == nil {
+		b = &builder{tree: t}
+	}
+	b.ctx, b.tx, b.epoch, b.scope, b.top, b.arguments = q.ctx, q.tx, q.epoch, q.scope, q.claim, q.arguments
+	v, err = b.value(l, at)
+	b.ctx, b.tx, b.frame, b.activity.goroutine = nil, nil, frame{}, 0
+	t.builders.Put(b)
+	return v, err
+}
+
+// movedFor reports whether a request that has met errMoved may succeed if it is made
+// again. If not, something that it needs has been switched off.
+func (t *tree) movedFor(q *request) bool {
+	if q.tx != nil {
+		return !q.tx.isOpen()
+	}
+	return q.scope == nil && t.epochs.current() != q.epoch
+}

@@ -1,0 +1,336 @@
+package registry
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry/internal/deadline"
+	"github.com/fitscan/fit/registry/internal/ownership"
+	"github.com/fitscan/fit/registry/internal/plan"
+	"github.com/fitscan/fit/registry/wiring"
+)
+
+// A shutdown is one stop of a realm. It belongs to the goroutine that runs it, but for
+// tx, which does not change.
+type shutdown struct {
+	stopTerms
+	steps   supervisor
+	realm   *realm
+	attempt *attempt
+	served  bool // the realm's start had finished
+	pin     pin  // keeps alive what its ancestors' refreshes replace meanwhile
+	// awaitsRefreshes says that it waits for the open transaction tx, which may be nil,
+	// and for the destruction of what earlier ones have replaced.
+	awaitsRefreshes bool
+	tx              *transaction
+	// spared are the singletons that it has taken out of sight and left to the late
+	// teardown, because a constructor that needs them has not returned.
+	spared []*instance
+	// inUse is what that constructor may need; nil unless there is one.
+	inUse slotSet
+}
+
+// beginLocked is the first moment of the stop.
+func (s *shutdown) beginLocked(r *realm, stop *attempt) {
+	t := r.tree
+	s.realm, s.attempt, s.awaitsRefreshes = r, stop, s.served && s.outsideHooks
+	r.unlistLocked()
+	r.runs.endLocked()
+	t.routes.expireLocked()
+	t.epochs.pinLocked(&s.pin, t.epochs.current())
+	tx := t.refreshes.openLocked()
+	if tx != nil && tx.origin.within(r) {
+		tx.cancel(ErrStopped)
+	}
+	if s.awaitsRefreshes {
+		s.tx = tx
+	}
+}
+
+func (s *shutdown) run(ctx context.Context) (err error) {
+	r, t := s.realm, s.realm.tree
+	if s.limit == nil {
+		s.limit = deadline.Whole(ctx)
+	}
+	s.steps = supervise(ctx, s.limit, r)
+	s.steps.spares = s.spares
+	defer func() { err = s.finish() }()
+
+	s.announce(lifecycle.Stopping, s.cause)
+	s.awaitCalls()
+	t.mu.Lock()
+	s.steps.calls = r.callsLocked()
+	t.mu.Unlock()
+	if s.served {
+		s.tellObservers()
+		s.endCallers()
+	}
+	s.stopChildren()
+	s.endTheRest()
+	return nil
+}
+
+func (s *shutdown) announce(state lifecycle.State, err error) {
+	if r := s.realm; r.watched() {
+		s.steps.do(func() string { return "a listener" }, func() error { r.announce(s.steps.ctx, state, err); return nil })
+	}
+}
+
+// awaitCalls waits for the service calls that came into the realm from outside. Its own
+// may be waiting for the stop to cancel them.
+func (s *shutdown) awaitCalls() {
+	r, t := s.realm, s.realm.tree
+	ctx, cancel := r.bounded(s.steps.ctx) // a call may be the one that asked for the stop
+	defer cancel()
+	if !t.await(ctx.Done(), func() bool { return !t.routes.calledFromOutsideLocked(r) }) {
+		s.steps.add(fmt.Errorf("the stop gave up waiting for service calls in flight: %w", ctx.Err()))
+	}
+}
+
+func (s *shutdown) tellObservers() {
+	for _, i := range slices.Backward(observers(s.realm.plan(), ownership.OnStopping)) {
+		s.steps.do(func() string { return "OnStopping of " + i.node.Load().String() }, func() error { return i.tellStopping(s.steps.ctx) })
+	}
+}
+
+// stopChildren stops the children, the last loaded first, but each before those that it
+// calls through a service.
+func (s *shutdown) stopChildren() {
+	t := s.realm.tree
+	t.mu.Lock()
+	left := s.realm.children.allLocked()
+	t.mu.Unlock()
+	calledBy := func(callee, caller *realm) bool {
+		for proxy, implementers := range s.steps.calls {
+			if proxy.realm.within(caller) && slices.ContainsFunc(implementers, func(n *node) bool { return realmOf(n).within(callee) }) {
+				return true
+			}
+		}
+		return false
+	}
+	for slices.Reverse(left); len(left) > 0; {
+		at := max(0, slices.IndexFunc(left, func(child *realm) bool {
+			return !slices.ContainsFunc(left, func(other *realm) bool { return other != child && calledBy(child, other) && !calledBy(other, child) })
+		}))
+		s.steps.add(left[at].stopAs(s.steps.ctx, s.stopTerms))
+		left = slices.Delete(left, at, at+1)
+	}
+}
+
+// endTheRest cancels the builds under way, and destroys all that the realm still holds.
+// Scopes stay open for as long as they can, so that a server's destroy hook can let its
+// requests finish.
+func (s *shutdown) endTheRest() {
+	r, t := s.realm, s.realm.tree
+	t.mu.Lock()
+	r.singletons.sealLocked()
+	t.mu.Unlock()
+	late := !s.awaitBuilds()
+	defer func() {
+		if late || s.inUse != nil {
+			s.leaveToLate(!s.abandonsBuilds && late)
+		}
+	}()
+	if r.plan() == nil {
+		return
+	}
+	if !late {
+		s.steps.destroy(r.singletons.takeParked())
+	}
+	s.awaitDrain()
+
+	t.mu.Lock()
+	list := r.stopOrderLocked(s.steps.calls)
+	if late {
+		r.markLateLocked(s)
+		list, _ = s.steps.calls.neededLocked(s.unfinishedLocked()).split(list)
+	}
+	aggregates := r.aggregates.closeLocked(nil)
+	free, needed := s.steps.calls.neededLocked(append(r.scopedLocked(), nodesOf(t.epochs.retiredLocked())...)).split(list)
+	// A child that is late may be building on what has been replaced since.
+	blocked := r.late.hasBelowLocked() && late && len(t.epochs.retiredLocked()) > 0
+	t.mu.Unlock()
+
+	s.steps.destroy(dependentsFirst(aggregates, nil))
+	s.steps.destroy(free)
+	s.closeScopes()
+	if !blocked {
+		if s.inUse == nil {
+			s.destroyRetired(func(*instance) bool { return true })
+		}
+		s.steps.destroy(needed)
+	}
+}
+
+// scopedLocked lists the components that a scope of r may have built, or may yet build.
+func (r *realm) scopedLocked() (nodes []*node) {
+	var plans []*plan.Plan
+	if p := r.plan(); p.HasScoped && (p.NeedsSorting || !r.scopes.noneLocked()) { // a hook may yet open one
+		plans = append(plans, p)
+	}
+	for _, s := range r.scopes.allLocked() {
+		if !slices.Contains(plans, s.view.Plan) {
+			plans = append(plans, s.view.Plan)
+		}
+	}
+	for _, p := range plans {
+		nodes = append(nodes, nodesWith(p, wiring.Scoped|wiring.Aggregate)...)
+	}
+	return nodes
+}
+
+func nodesWith(p *plan.Plan, flags wiring.Flags) (nodes []*node) {
+	for _, n := range p.Graph.Nodes {
+		if n.Flags&flags != 0 {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
+}
+
+// spares implements [supervisor.spares]. No new lookup can get i. If one under way may be
+// running a constructor with it, spares cancels that and waits for it.
+func (s *shutdown) spares(i *instance) bool {
+	r, t := s.realm, s.realm.tree
+	if s.inUse == nil && i.needsDestroying() {
+		t.mu.Lock()
+		var inUse slotSet
+		if !r.lookups.idleLocked() {
+			inUse = s.transientNeedsLocked()
+		}
+		if inUse.has(i) {
+			r.lookups.haltLocked()
+		}
+		t.mu.Unlock()
+		if inUse.has(i) && !s.awaitConstructors(r.lookups.haltedAreOverLocked) {
+			s.inUse = inUse
+		}
+	}
+	if !s.inUse.has(i) {
+		return false
+	}
+	s.spared = append(s.spared, i)
+	return true
+}
+
+// transientNeedsLocked returns all that is needed by the components of the realm that
+// are no singletons.
+func (s *shutdown) transientNeedsLocked() slotSet {
+	needed := s.steps.calls.neededLocked(nodesWith(s.realm.plan(), wiring.Prototype|wiring.Aggregate|wiring.Scoped))
+	if needed == nil {
+		return slotSet{}
+	}
+	return needed
+}
+
+// awaitConstructors waits for lookups to end, and notes an error if they do not. One of
+// them may have called Stop, so the wait has an end even if the stop has none.
+func (s *shutdown) awaitConstructors(ended func() bool) bool {
+	t := s.realm.tree
+	if s.abandonsBuilds {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		return ended()
+	}
+	ctx, cancel := s.realm.bounded(s.steps.ctx)
+	defer cancel()
+	limit := s.limit
+	if ctx != s.steps.ctx {
+		limit = deadline.EachStep(ctx)
+	}
+	if limit.Await(func(giveUp <-chan struct{}) bool { return t.await(giveUp, ended) }) {
+		return true
+	}
+	s.steps.add(fmt.Errorf("the stop gave up waiting for the constructor of a prototype, an aggregate or a scoped instance: %w", ctx.Err()))
+	return false
+}
+
+// awaitDrain waits for whoever destroys what a refresh has replaced.
+func (s *shutdown) awaitDrain() {
+	if s.awaitsRefreshes && !s.steps.await(s.realm.tree.epochs.settledLocked) {
+		s.steps.hung("what a refresh replaced to be destroyed")
+		s.awaitsRefreshes = false
+	}
+}
+
+// closeScopes closes the realm's scopes, and allows no more. What may have opened them
+// ends first: the servers that a refresh has replaced, and the run methods that can
+// reach the container.
+func (s *shutdown) closeScopes() {
+	r, t := s.realm, s.realm.tree
+	s.endScopeOpeners()
+	t.mu.Lock()
+	r.scopes.refuseLocked()
+	open := r.scopes.allLocked()
+	if slices.ContainsFunc(open, func(s *scope) bool { return !s.lookups.idle() }) {
+		r.lookups.haltLocked()
+	}
+	t.mu.Unlock()
+	if len(open) == 0 {
+		return
+	}
+	reported := len(s.steps.errs)
+	for _, scope := range slices.Backward(open) {
+		s.steps.do(func() string { return "closing a scope" }, func() error { return scope.close(s.steps.ctx, true) })
+	}
+	t.mu.Lock()
+	stuck := len(s.steps.errs) > reported && slices.ContainsFunc(open, (*scope).isStuckLocked)
+	t.mu.Unlock()
+	if !stuck && !s.steps.await(r.scopes.noneLocked) && len(s.steps.errs) == reported {
+		s.steps.hung("a scope that is being closed")
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if slices.ContainsFunc(open, (*scope).isStuckLocked) {
+		s.inUse = s.transientNeedsLocked()
+	}
+}
+
+// destroyRetired destroys those of the realm's replaced instances that pass test, and
+// that still wait their turn.
+func (s *shutdown) destroyRetired(test func(*instance) bool) {
+	r, t := s.realm, s.realm.tree
+	s.awaitDrain()
+	t.mu.Lock()
+	list := t.epochs.takeLocked(func(i *instance) bool { return realmOf(i.node.Load()) == r && test(i) })
+	t.mu.Unlock()
+	defer t.epochs.resume(s.steps.ctx)
+	s.steps.destroy(list)
+}
+
+func (s *shutdown) finish() error {
+	r, t := s.realm, s.realm.tree
+	t.mu.Lock()
+	r.stage.enterLocked(lifecycle.Stopped)
+	t.mu.Unlock()
+	s.announce(lifecycle.Stopped, s.steps.result())
+	s.steps.finish()
+	err := s.steps.result()
+	t.mu.Lock()
+	if r.parent != nil {
+		r.parent.realm.children.detachLocked(r)
+	}
+	late := r.late.pendingLocked()
+	s.attempt.end(err)
+	t.mu.Unlock()
+	if late {
+		go s.finishLate()
+	} else {
+		t.epochs.unpin(s.steps.ctx, &s.pin)
+	}
+	return err
+}
+
+// leaveToLate notes that the stop ends with a late teardown.
+func (s *shutdown) leaveToLate(report bool) {
+	r := s.realm
+	r.tree.mu.Lock()
+	r.markLateLocked(s)
+	r.tree.mu.Unlock()
+	if report {
+		s.steps.add(fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), cmp.Or(s.steps.ctx.Err(), errLateChild)))
+	}
+}
