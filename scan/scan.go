@@ -13,6 +13,7 @@ import (
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/project"
 	"github.com/fitscan/fit/scan/internal/report"
+	"github.com/fitscan/fit/scan/internal/typeset"
 	"github.com/fitscan/fit/scan/internal/warn"
 	"github.com/fitscan/fit/scan/model"
 )
@@ -100,3 +101,7 @@ func CheckPackage(fset *token.FileSet, files []*ast.File, pkg *types.Package) []
 	}
 	return list.Final()
 }
+
+// IsContext reports whether a parameter of type t takes the container's context
+// rather than a component.
+func IsContext(t types.Type) bool { return typeset.IsContext(t) }

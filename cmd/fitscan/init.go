@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/adopt"
 	"github.com/fitscan/fit/cmd/fitscan/internal/output"
+	"github.com/fitscan/fit/scan/folder"
 )
 
 func (a *app) initCommand() *cobra.Command {
@@ -39,10 +39,11 @@ func (a *app) initialize(ctx context.Context, args []string) error {
 			dir = filepath.Join(a.dir, dir)
 		}
 	}
-	if _, err := os.Stat(filepath.Join(moduleDir(dir), "go.mod")); err != nil {
+	home := folder.Module(dir)
+	if home == "" {
 		return fmt.Errorf("%s is not in a Go module; run `go mod init example.com/app` first", dir)
 	}
-	module, err := adopt.ReadModule(ctx, moduleDir(dir))
+	module, err := adopt.ReadModule(ctx, home)
 	if err != nil {
 		return err
 	}

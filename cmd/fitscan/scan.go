@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/progress"
 	"github.com/fitscan/fit/scan"
+	"github.com/fitscan/fit/scan/folder"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -48,8 +48,8 @@ func (j *job) scan(ctx context.Context, args []string) (*scan.Result, bool) {
 	result, err := scan.Scan(ctx, j.config)
 	// The folder of a main package need be in no root's scan.
 	if err == nil && len(result.Model.Roots) == 0 && (len(args) == 0 || j.program != "") {
-		whole := j.config
-		whole.Patterns = []string{filepath.Join(moduleDir(cmp.Or(j.program, j.dir)), "...")}
+		whole, dir := j.config, cmp.Or(j.program, j.dir)
+		whole.Patterns = []string{filepath.Join(cmp.Or(folder.Module(dir), dir), "...")}
 		if wider, err := scan.Scan(ctx, whole); err == nil && len(wider.Model.Roots) > 0 {
 			j.config, result = whole, wider
 		}
@@ -60,16 +60,6 @@ func (j *job) scan(ctx context.Context, args []string) (*scan.Result, bool) {
 	}
 	j.diagnostics = append(j.diagnostics, result.Diagnostics...)
 	return result, !j.failed()
-}
-
-// moduleDir returns the nearest folder above or at dir that has a go.mod, or dir.
-func moduleDir(dir string) string {
-	for at, below := dir, ""; at != below; at, below = filepath.Dir(at), at {
-		if _, err := os.Stat(filepath.Join(at, "go.mod")); err == nil {
-			return at
-		}
-	}
-	return dir
 }
 
 // fail adds an error about a file, or about none if path is empty.

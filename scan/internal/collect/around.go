@@ -95,7 +95,7 @@ func (b *builder) advisedMethod(m *types.Func) model.AdvisedMethod {
 	}
 	method := model.AdvisedMethod{Name: m.Name(), Variadic: sig.Variadic(), Context: -1}
 	for v := range sig.Params().Variables() {
-		if method.Context < 0 && isContext(v.Type()) {
+		if method.Context < 0 && typeset.IsContext(v.Type()) {
 			method.Context = len(method.Params)
 		}
 		method.Params = append(method.Params, b.spell(v.Type(), m.Origin(), pos).Code)

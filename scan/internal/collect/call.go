@@ -15,8 +15,7 @@ import (
 
 const resultsHint = "a constructor returns T, then optionally a cleanup (func() or func() error), then optionally an error"
 
-func isError(t types.Type) bool   { return types.Identical(t, types.Universe.Lookup("error").Type()) }
-func isContext(t types.Type) bool { return typeset.Key(t) == typeset.ContextKey }
+func isError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }
 
 // construct describes the call of the constructor.
 func (b *builder) construct(sig *types.Signature, args []types.Type) {
@@ -103,7 +102,7 @@ func (b *builder) arguments(f *model.Func, fn *types.Func, sig *types.Signature,
 		case m != nil && m.Verb == "value":
 			f.Params = append(f.Params, model.Param{Source: model.FromSetting, Index: len(b.c.Settings), Variadic: variadic})
 			b.value(m, p, fn, "")
-		case isContext(p.Type()):
+		case typeset.IsContext(p.Type()):
 			if m != nil {
 				b.Report.Errorf(m.Pos, "%s is the context of the start or lookup, and is not injected", p.Name()).Hint("remove the directive")
 			}
@@ -137,7 +136,7 @@ func (b *builder) parameterMarks(fn *types.Func, params []*types.Var, d *marks.D
 	for _, p := range params {
 		names = append(names, p.Name())
 	}
-	plain := slices.DeleteFunc(slices.Clone(params), func(p *types.Var) bool { return isContext(p.Type()) })
+	plain := slices.DeleteFunc(slices.Clone(params), func(p *types.Var) bool { return typeset.IsContext(p.Type()) })
 	for _, m := range all {
 		rest, word := *m, annotations.Arg{}
 		words := m.Words()

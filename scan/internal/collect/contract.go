@@ -23,7 +23,7 @@ func (b *builder) contract() {
 		params, results := sig.Params(), sig.Results()
 		fallible := results.Len() == 2 && isError(results.At(1).Type())
 		if results.Len() != 1 && !fallible || isError(results.At(0).Type()) ||
-			params.Len() > 1 || params.Len() == 1 && (!fallible || !isContext(params.At(0).Type())) {
+			params.Len() > 1 || params.Len() == 1 && (!fallible || !typeset.IsContext(params.At(0).Type())) {
 			b.Report.Errorf(m.Pos(), "%s of contract %s is not a getter", m.Name(), b.obj.Name()).
 				Hint("write %[1]s() T, %[1]s() (T, error) or %[1]s(context.Context) (T, error)", m.Name())
 			continue

@@ -145,7 +145,7 @@ func (b *builder) field(f *types.Var, tag string, d *marks.Decl, via route) {
 	case !ok:
 	case m.Verb == "value":
 		b.value(m, f, f, selector)
-	case isContext(f.Type()):
+	case typeset.IsContext(f.Type()):
 		b.Report.Errorf(m.Pos, "a context.Context cannot be injected into a field: it ends with the start or lookup").
 			Hint("take it as a parameter of the constructor or of a hook")
 	default:
@@ -255,7 +255,7 @@ func (b *builder) hook(verb string, fn *types.Func, selector string, pos token.P
 		params--
 	}
 	var ok bool
-	if f.Results, ok = errorResult(sig); !ok || params > 1 || params == 1 && !isContext(sig.Params().At(0).Type()) {
+	if f.Results, ok = errorResult(sig); !ok || params > 1 || params == 1 && !typeset.IsContext(sig.Params().At(0).Type()) {
 		if !typeset.Invalid(typeset.Key(sig)) || !b.Env.Explain(fn, nil) {
 			b.Report.Errorf(pos, "%s is a %s, which cannot be a hook", fn.Name(), typeset.Text(sig)).
 				Hint("a method for //fit:%s takes nothing or a context.Context, and returns nothing or an error", verb)

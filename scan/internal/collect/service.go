@@ -74,7 +74,7 @@ func (b *builder) serviceMethod(m *types.Func) model.Method {
 		b.Report.Errorf(pos, "%s is unexported, so no plugin could implement it", what).Hint("export it")
 	case slices.Contains(hookMethods, m.Name()):
 		b.Report.Errorf(pos, "%s has the name of a lifecycle hook, which the container would call on the proxy", what).Hint("rename it")
-	case len(params) == 0 || !isContext(params[0].Type()) || len(results) == 0 || !isError(results[len(results)-1].Type()):
+	case len(params) == 0 || !typeset.IsContext(params[0].Type()) || len(results) == 0 || !isError(results[len(results)-1].Type()):
 		b.Report.Errorf(pos, "%s must take a context.Context first and return an error last", what).
 			Hint("a call to another process can time out or fail: write %s(ctx context.Context, …) (…, error)", m.Name())
 	default:

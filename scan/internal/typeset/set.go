@@ -19,6 +19,9 @@ const (
 	startupKey   = "github.com/fitscan/fit/lifecycle.Startup"
 )
 
+// IsContext reports whether t is context.Context.
+func IsContext(t types.Type) bool { return Key(t) == ContextKey }
+
 // A Set knows types by their keys. All must come from one type-check.
 type Set struct {
 	entries map[string]*entry

@@ -12,6 +12,7 @@ import (
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // annotate puts the directives on the user's constructors.
@@ -108,7 +109,7 @@ func (m *migration) scanLines(r *root) (lines []string) {
 		}
 		return "//fit:scan " + rel + suffix
 	}
-	alone := len(m.roots) == 1 && within(m.Dir, r.pkg.Module.Dir) &&
+	alone := len(m.roots) == 1 && folder.Within(m.Dir, r.pkg.Module.Dir) &&
 		!slices.ContainsFunc(m.prog.Own, func(p *source.Package) bool { return p.Mentions(annotations.Prefix) })
 	var top string
 	for _, p := range r.scanned {
@@ -118,7 +119,7 @@ func (m *migration) scanLines(r *root) (lines []string) {
 		if lines = append(lines, line(p.Dir, "")); top == "" {
 			top = p.Dir
 		}
-		for !within(top, p.Dir) {
+		for !folder.Within(top, p.Dir) {
 			top = filepath.Dir(top)
 		}
 		alone = alone && !slices.ContainsFunc(strings.Split(p.Path, "/"), source.Hidden)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan"
 )
 
 // chooseNames gives each part its Go name. Tests and other builds have names
@@ -129,7 +130,7 @@ func fresh(taken map[string]bool, names ...string) string {
 
 // variableNames suggests names for a variable of type t.
 func variableNames(t types.Type) []string {
-	if isContext(t) {
+	if scan.IsContext(t) {
 		return []string{"ctx"}
 	}
 	name := typeName(t)

@@ -8,6 +8,7 @@ import (
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan"
 )
 
 // place gives each part its form. A directive on a constructor counts for every
@@ -119,7 +120,7 @@ func (r *root) intruders() (found []*part) {
 		rival := slices.ContainsFunc(r.parts, func(q *part) bool { return types.Identical(p.Out, q.Out) })
 		unmet := slices.ContainsFunc(p.In, func(t types.Type) bool {
 			candidates := r.candidates(t)
-			return !isContext(t) && (len(candidates) != 1 || candidates[0] == p || r.leadsTo(candidates[0], p, map[*part]bool{}))
+			return !scan.IsContext(t) && (len(candidates) != 1 || candidates[0] == p || r.leadsTo(candidates[0], p, map[*part]bool{}))
 		})
 		if rival || unmet {
 			found = append(found, p)

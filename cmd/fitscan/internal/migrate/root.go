@@ -6,6 +6,7 @@ import (
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan"
 )
 
 // A root is a package with injectors, which share its registry.
@@ -88,7 +89,7 @@ func (r *root) collect(special func(types.Type) bool) {
 	}
 	for _, p := range r.parts {
 		isResult := slices.ContainsFunc(r.injectors, func(in *wire.Injector) bool { return in.Result == p.Node })
-		if p.Kind == wire.Argument && isContext(p.Out) && !isResult {
+		if p.Kind == wire.Argument && scan.IsContext(p.Out) && !isResult {
 			p.form, p.boxed = lookup, false
 		}
 	}

@@ -8,9 +8,8 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan"
 )
-
-func isContext(t types.Type) bool { return types.Unalias(t).String() == "context.Context" }
 
 // method returns the signature of t's exported method with that name, or nil.
 func method(t types.Type, name string) *types.Signature {
@@ -25,7 +24,7 @@ func method(t types.Type, name string) *types.Signature {
 // calls unasked, with this many parameters of which the first is a context.
 func hasHook(t types.Type, name string, params int) bool {
 	sig := method(t, name)
-	return sig != nil && sig.Params().Len() == params && isContext(sig.Params().At(0).Type())
+	return sig != nil && sig.Params().Len() == params && scan.IsContext(sig.Params().At(0).Type())
 }
 
 func hasInstanceHook(t types.Type) bool {
@@ -46,7 +45,7 @@ func (m *migration) specialTypes() func(types.Type) bool {
 	}
 	return func(t types.Type) bool {
 		text := strings.TrimPrefix(types.Unalias(t).String(), "*")
-		return isContext(t) || strings.HasPrefix(text, registryPath+".") || strings.HasPrefix(text, fitPath+"/lifecycle.") ||
+		return scan.IsContext(t) || strings.HasPrefix(text, registryPath+".") || strings.HasPrefix(text, fitPath+"/lifecycle.") ||
 			hasInstanceHook(t) || hasHook(t, "OnInitialized", 1) || hasHook(t, "OnStarted", 1) || hasHook(t, "OnStopping", 1) ||
 			hasHook(t, "OnEvent", 2) || hasHook(t, "Init", 2) && hasHook(t, "Release", 2) || method(t, "Intercepts") != nil ||
 			types.IsInterface(t) && slices.ContainsFunc(hooked, func(h types.Type) bool { return types.AssignableTo(h, t) })

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/scan"
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // A File is one generated file and what is to become of it.
@@ -134,16 +135,8 @@ func (g guard) check(dir string) error {
 	if err != nil {
 		return err
 	}
-	for at, below := real, ""; at != below; at, below = filepath.Dir(at), at {
-		if slices.Contains(g.modules, at) {
-			if below == filepath.Join(at, "vendor") {
-				break
-			}
-			return nil
-		}
-		if _, err := os.Stat(filepath.Join(at, "go.mod")); err == nil {
-			break
-		}
+	if home := folder.Module(real); slices.Contains(g.modules, home) && !folder.Within(filepath.Join(home, "vendor"), real) {
+		return nil
 	}
 	return fmt.Errorf("fitscan writes only in your own modules, and %s is outside them", real)
 }
