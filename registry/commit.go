@@ -123,6 +123,11 @@ func (tx *transaction) afterCommit() (err error) {
 			}
 		}
 	}
+	for _, i := range c.installed {
+		if i.extra != nil && err == nil {
+			i.extra.resources.TakeOver()
+		}
+	}
 	return err
 }
 

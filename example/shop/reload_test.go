@@ -129,7 +129,7 @@ func TestReloadUnderLoad(t *testing.T) {
 	const edits, customers, file = 200, 2, "application.yaml"
 	t.Chdir(t.TempDir())
 	save(t, file, settings(1))
-	w := &witness{url: make(chan string, edits), reloads: make(chan error, edits), made: map[string]int{}, alive: map[instance]int{}}
+	w := &witness{url: make(chan string, edits+1), reloads: make(chan error, edits), made: map[string]int{}, alive: map[instance]int{}}
 	shop, stop := serve(t, w)
 
 	ctx, cancel := context.WithCancel(t.Context())
@@ -181,10 +181,10 @@ func TestReloadUnderLoad(t *testing.T) {
 
 	t.Logf("%d orders over %d good and %d bad edits", placed.Load(), good, edits-good)
 	assert.Empty(t, w.alive, "each instance is destroyed once")
-	for _, name := range []string{"sale", "tax", "guard", "payment.OnAccount", "orders.Service", "api.Router"} {
+	for _, name := range []string{"sale", "tax", "guard", "payment.OnAccount", "orders.Service", "api.Router", "api.Server"} {
 		assert.Greater(t, w.made[name], good, "each good edit replaces %s", name)
 	}
-	for _, name := range []string{"database", "api.Server", "api.listProducts", "orders.Report"} {
+	for _, name := range []string{"database", "api.listProducts", "orders.Report"} {
 		assert.Equal(t, 1, w.made[name], "no edit concerns %s", name)
 	}
 }

@@ -1,5 +1,5 @@
-// Package fithttp connects a container to net/http: a scope for each request, a
-// handler for health probes, and one that shows the graph.
+// Package fithttp connects a container to net/http: a server that survives reloads, a
+// scope for each request, handlers for probes, and one that shows the graph.
 package fithttp
 
 import (

@@ -119,24 +119,24 @@ var fitComponents = []gen.Component{
 		},
 	},
 	{
-		Name: "api.Server", Type: (**Server)(nil), Pos: "api/", Constructor: NewServer, Flags: gen.Eager | gen.Singleton | gen.Blocks | gen.HooksTakeContext,
+		Name: "api.Server", Type: (**Server)(nil), Pos: "api/", Constructor: NewServer, Flags: gen.Eager | gen.Singleton | gen.Blocks | gen.NewTakesContext | gen.HooksTakeContext,
 		Needs: []gen.Need{
 			{Type: (**registry.Container)(nil)},
-			{Type: (*registry.Provider[*Router])(nil)},
+			{Type: (**Router)(nil)},
 			{Type: (**slog.Logger)(nil)},
 		},
 		New: func(c *gen.Call) {
-			var _ func(*registry.Container, registry.Provider[*Router], *slog.Logger, string, uint16) (*Server, func(), error) = NewServer
+			var _ func(context.Context, *registry.Container, *Router, *slog.Logger, string, uint16) (*Server, error) = NewServer
 			_ = func(v *Server) {
 				var _ func(context.Context) error = v.shutdown
 				var _ func() error = v.serve
 			}
 			arg0, _ := c.Args[0].(*registry.Container)
-			arg1, _ := c.Args[1].(registry.Provider[*Router])
+			arg1, _ := c.Args[1].(*Router)
 			arg2, _ := c.Args[2].(*slog.Logger)
 			value0, _ := c.Values[0].(string)
 			value1, _ := c.Values[1].(uint16)
-			c.Value, c.Cleanup, c.Err = NewServer(arg0, arg1, arg2, value0, value1)
+			c.Value, c.Err = NewServer(c.Ctx, arg0, arg1, arg2, value0, value1)
 		},
 		More: &gen.More{
 			Settings: []gen.Setting{

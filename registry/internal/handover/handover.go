@@ -24,6 +24,8 @@ type Site struct {
 
 // A Resource takes in work for an instance.
 type Resource interface {
+	// TakeOver is called when the refresh that made the instance has committed.
+	TakeOver()
 	// Quiesce takes in no more, and waits until the instance has seen what was taken
 	// in. It is called before the instance is told to end, perhaps more than once.
 	Quiesce(ctx context.Context)
@@ -54,6 +56,15 @@ func (s *Set) Empty() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return len(s.resources) == 0
+}
+
+// TakeOver tells the resources that their instance has replaced its predecessor.
+func (s *Set) TakeOver() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, r := range s.resources {
+		r.TakeOver()
+	}
 }
 
 // Quiesce quiesces all of the resources at once.
