@@ -49,8 +49,17 @@ func Refresh[T any](ctx context.Context, c *Container) error {
 // If a component that the reload has built fails in OnStarted, or in the first second
 // of a run method, the container goes back to the configuration that it had. It logs
 // that, and tells its listeners with a RefreshFailed event.
+//
+// A plugin in a process of its own reloads afterwards. If it refuses, Reload returns its
+// error: that plugin keeps its old configuration, and everything else has the new one.
 func (c *Container) Reload(ctx context.Context) error {
-	r := c.realm
+	if err := c.realm.reload(ctx); err != nil {
+		return err
+	}
+	return c.realm.reloadProcesses(orBackground(ctx))
+}
+
+func (r *realm) reload(ctx context.Context) error {
 	return r.transact(ctx, func(tx *transaction) error {
 		var errs []error
 		tx.fallback = &fallback{origin: r, configs: map[*realm]*conf.Tree{}}

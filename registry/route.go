@@ -187,6 +187,26 @@ func (r router) Services() (all []any) {
 	return all
 }
 
+// reloadProcesses tells the plugin processes of r's family of a reload, all at once.
+func (r *realm) reloadProcesses(ctx context.Context) error {
+	r.tree.mu.Lock()
+	nodes := router{r}.reachableLocked(true)
+	r.tree.mu.Unlock()
+	var results []chan error
+	for _, n := range nodes {
+		if process, ok := plan.More(n).Service.(route.Reloader); ok {
+			result := make(chan error, 1)
+			results = append(results, result)
+			go func() { result <- r.plan().Secrets.Masked(process.Reloaded(ctx)) }()
+		}
+	}
+	var errs []error
+	for _, result := range results {
+		errs = append(errs, <-result)
+	}
+	return fault.Join(errs...)
+}
+
 func (r router) Changed() <-chan struct{} {
 	r.tree.mu.Lock()
 	defer r.tree.mu.Unlock()

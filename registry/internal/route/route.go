@@ -55,6 +55,14 @@ type Proxied interface {
 	Want() Want
 }
 
+// A Reloader is the gen.More.Service of a component that takes the configuration to
+// another process.
+type Reloader interface {
+	// Reloaded is called after a reload has taken effect here. Its error says why it
+	// has not there.
+	Reloaded(ctx context.Context) error
+}
+
 // An Implementer describes a component that implements a service.
 type Implementer struct {
 	Name    string
