@@ -21,7 +21,8 @@ func (c Config) Leftovers(m *model.Model) (modules, orphans []string, err error)
 		return nil, nil, err
 	}
 	cov := coverage{disk: c.Tracker.open(c.Overlay), named: set{}, scanned: set{}, roots: set{}, produced: set{}}
-	groups, err := load.Discover(cov.disk, dir, c.Patterns)
+	cov.loading = load.Config{Dir: dir, Tags: c.Tags, Env: c.Env, Disk: cov.disk}
+	groups, err := load.Discover(cov.loading, c.Patterns)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -47,7 +48,7 @@ func (c Config) Leftovers(m *model.Model) (modules, orphans []string, err error)
 	slices.Sort(modules)
 	modules = slices.Compact(modules)
 	for _, module := range modules {
-		files, err := cov.disk.GeneratedIn(module, visited)
+		files, err := load.GeneratedIn(cov.loading.In(module), visited)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -65,6 +66,7 @@ type set = map[string]bool
 // A coverage knows which directories a scan can speak for.
 type coverage struct {
 	disk     *load.Disk
+	loading  load.Config
 	named    set // directories that the patterns match
 	scanned  set
 	roots    set
@@ -105,8 +107,12 @@ func (c coverage) isRoot(dir string) bool { return c.mayHave(dir, "scan") || c.m
 
 // hasAllRoots reports whether every root of a module and its workspace was scanned.
 func (c coverage) hasAllRoots(module string) bool {
-	for _, dir := range append(c.disk.Workspace(module), module) {
-		groups, err := load.Discover(c.disk, dir, nil)
+	dirs, err := load.OwnModules(c.loading.In(module))
+	if err != nil {
+		return false
+	}
+	for _, dir := range dirs {
+		groups, err := load.Discover(c.loading.In(dir), nil)
 		if err != nil {
 			return false
 		}

@@ -9,6 +9,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // A Depth says how much of a declaration must be true to the source.
@@ -77,7 +79,7 @@ func (l *Loader) Check(roots []Root) (prog *Program, err error) {
 	// The standard library has no errors, unless it is newer than this checker.
 	if hint := l.disk.RebuildHint(); hint != "" {
 		for _, e := range prog.Errors {
-			if within(l.world.std.Dir, e.Pos.Filename) {
+			if folder.Within(l.world.std.Dir, e.Pos.Filename) {
 				return nil, fmt.Errorf("%w; %s", e, hint)
 			}
 		}

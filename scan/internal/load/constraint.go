@@ -26,8 +26,17 @@ type build struct {
 }
 
 func (b build) has(tag string) bool {
+	tag = canonical(tag)
 	return b.tags[tag] || tag == b.goos || tag == b.goarch || tag == impliedOS[b.goos] ||
 		tag == "unix" && slices.Contains(unixOS, b.goos)
+}
+
+// canonical resolves the one tag that the go command takes as the name of another.
+func canonical(tag string) string {
+	if tag == "boringcrypto" {
+		return "goexperiment.boringcrypto"
+	}
+	return tag
 }
 
 func (b build) satisfies(x constraint.Expr) bool { return x == nil || x.Eval(b.has) }
@@ -47,7 +56,7 @@ func (l *Loader) Variant(x constraint.Expr) *Loader {
 	key := fmt.Sprint(b)
 	if l.variants[key] == nil {
 		v := New(l.cfg)
-		v.world, v.build = l.world, b
+		v.world, v.build, v.isVariant = l.world, b, true
 		l.variants[key] = v
 	}
 	return l.variants[key]
@@ -59,7 +68,7 @@ func (b build) nearest(x constraint.Expr) (build, bool) {
 	var free []string
 	arches := []string{b.goarch}
 	x.Eval(func(tag string) bool { // Eval visits every tag
-		switch {
+		switch tag = canonical(tag); {
 		case slices.Contains(knownArch, tag):
 			arches = append(arches, tag)
 		case slices.Contains(knownOS, tag), tag == "unix", slices.Contains(free, tag):

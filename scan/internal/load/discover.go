@@ -1,10 +1,10 @@
 package load
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -21,32 +21,34 @@ type Group struct {
 	Generated []Generated
 }
 
-// Discover expands command-line arguments, relative to the absolute directory
-// dir, without running the go command or parsing. An argument is a directory,
+// Discover expands command-line arguments, relative to cfg.Dir, without
+// parsing. An argument is a directory,
 // a pattern such as ./..., or an import path or pattern of the user's modules;
 // none means ./... A directory may be in any module, but a wildcard enters
 // other modules only if go.work uses them. An argument that matches no Go file
 // is an error. The groups are sorted by directory.
-func Discover(d *Disk, dir string, args []string) ([]Group, error) {
+func Discover(cfg Config, args []string) ([]Group, error) {
+	cfg = cfg.withDefaults()
+	d := cfg.Disk
 	defer d.Time("read")()
 	if len(args) == 0 {
 		args = []string{"./..."}
 	}
 	var groups []Group
 	for _, arg := range args {
-		found, err := d.expand(dir, arg)
+		places, err := matchArgument(cfg, arg)
 		if err != nil {
 			return nil, err
 		}
-		if len(found) == 0 {
+		if len(places) == 0 {
 			return nil, fmt.Errorf("pattern %s matches no packages", arg)
 		}
-		for _, g := range found {
-			if i := slices.IndexFunc(groups, func(old Group) bool { return old.Module.Dir == g.Module.Dir }); i >= 0 {
-				groups[i].Dirs = append(groups[i].Dirs, g.Dirs...)
-			} else {
-				groups = append(groups, g)
+		for _, at := range places {
+			i := slices.IndexFunc(groups, func(g Group) bool { return g.Module.Dir == at.module.Dir })
+			if i < 0 {
+				i, groups = len(groups), append(groups, Group{Module: at.module})
 			}
+			groups[i].Dirs = append(groups[i].Dirs, at.Dir)
 		}
 	}
 	slices.SortFunc(groups, func(a, b Group) int { return strings.Compare(a.Module.Dir, b.Module.Dir) })
@@ -57,9 +59,6 @@ func Discover(d *Disk, dir string, args []string) ([]Group, error) {
 	}
 	return groups, nil
 }
-
-// ModuleDir returns the directory of the module that holds dir, or "".
-func (d *Disk) ModuleDir(dir string) string { return d.findUp(dir, "go.mod") }
 
 // fill reads the directories of g.
 func (d *Disk) fill(g *Group) error {
@@ -79,77 +78,46 @@ func (d *Disk) fill(g *Group) error {
 	return nil
 }
 
-// expand returns the modules and directories that one argument matches.
-func (d *Disk) expand(dir, arg string) ([]Group, error) {
-	base, matches := splitPattern(filepath.ToSlash(d.dirPattern(dir, arg)))
-	base = filepath.FromSlash(base)
-	if info, err := os.Stat(base); err == nil && !info.IsDir() {
+// matchArgument returns the packages that one argument matches.
+func matchArgument(cfg Config, arg string) ([]place, error) {
+	pattern := absolute(cfg.Dir, arg)
+	if !isLocal(arg) {
+		// Outside a module the argument can only be a folder, such as cmd/app.
+		if w, err := worldOf(cfg); err == nil {
+			longest := 0
+			for _, m := range w.own {
+				if under(m.Path, arg) && len(m.Path) > longest {
+					pattern, longest = m.dirOf(arg), len(m.Path)
+				}
+			}
+		}
+	}
+	base, _ := splitPattern(pattern)
+	info, err := os.Stat(base)
+	if err == nil && !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file; name its folder", arg)
 	}
-	starts := map[string]string{} // by module directory
-	if home := d.ModuleDir(base); home != "" {
-		starts[home] = base
+	home := cfg.Disk.ModuleDir(base)
+	if home == "" && err != nil {
+		return nil, nil
 	}
-	for _, used := range d.Workspace(base) {
-		if matches != nil && within(base, used) {
-			starts[used] = used
-		}
+	w, err := worldOf(cfg.In(cmp.Or(home, base))) // base may be the folder of a go.work
+	if err != nil {
+		return nil, err
 	}
-	if len(starts) == 0 {
-		if _, err := os.Stat(base); err != nil {
-			return nil, nil
-		}
-		return nil, noModule(base)
-	}
-	var groups []Group
-	for home, start := range starts {
-		m, err := d.ownModule(home)
-		if err != nil {
-			return nil, err
-		}
-		var dirs []string
-		if matches != nil {
-			if dirs, err = d.walk(m, start); err != nil {
-				return nil, err
-			}
-			dirs = slices.DeleteFunc(dirs, func(dir string) bool { return !matches(filepath.ToSlash(dir)) })
-		} else if d.has(start, ".go") {
-			dirs = []string{start}
-		}
-		if len(dirs) > 0 {
-			groups = append(groups, Group{Module: m, Dirs: dirs})
-		}
-	}
-	return groups, nil
+	return w.matchDirs(pattern)
 }
 
-// dirPattern turns an argument into an absolute pattern of directories.
-func (d *Disk) dirPattern(dir, arg string) string {
-	pattern := absolute(dir, arg)
-	if isLocal(arg) {
-		return pattern
+// OwnModules returns the folders of the module of cfg.Dir and of the others in
+// its workspace.
+func OwnModules(cfg Config) ([]string, error) {
+	w, err := worldOf(cfg.withDefaults())
+	if err != nil {
+		return nil, err
 	}
-	longest := 0
-	for _, home := range append(d.Workspace(dir), d.ModuleDir(dir)) {
-		if home == "" {
-			continue
-		}
-		if m, err := d.ownModule(home); err == nil && under(m.Path, arg) && len(m.Path) > longest {
-			pattern, longest = filepath.Join(home, arg[len(m.Path):]), len(m.Path)
-		}
+	var dirs []string
+	for _, m := range w.own {
+		dirs = append(dirs, m.Dir)
 	}
-	return pattern
-}
-
-// Workspace returns the module directories of the go.work that governs dir.
-func (d *Disk) Workspace(dir string) []string {
-	work := os.Getenv("GOWORK")
-	if work == "" || work == "auto" {
-		work = filepath.Join(d.findUp(dir, "go.work"), "go.work")
-	}
-	if !filepath.IsAbs(work) { // off, or none found
-		return nil
-	}
-	src, _ := d.ReadFile(work) // the go command reports a missing one
-	return parseModFile(src).usedDirs(filepath.Dir(work))
+	return dirs, nil
 }

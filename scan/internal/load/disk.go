@@ -11,17 +11,20 @@ import (
 	"sync"
 	"syscall"
 	"time"
+
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // A Disk is one run's view of the file system. It reads each file and directory
-// once, and remembers what it read and where the time went. It is safe for
-// concurrent use.
+// once, and remembers what it read and where the time went. Its reads are safe
+// for concurrent use.
 type Disk struct {
 	// Progress, if set before use, is told of each phase that starts or resumes.
 	Progress func(phase string)
 
 	fset    *token.FileSet
-	overlay map[string][]byte
+	overlay map[string][]byte // a nil text stands for a deleted file
+	worlds  []*world
 
 	mu      sync.Mutex
 	inputs  Inputs
@@ -45,6 +48,12 @@ type source struct {
 
 // NewDisk returns a Disk on which overlay replaces or adds files, by absolute path.
 func NewDisk(overlay map[string][]byte) *Disk {
+	overlay = merged(nil, overlay)
+	for path, src := range overlay {
+		if src == nil {
+			overlay[path] = []byte{}
+		}
+	}
 	return &Disk{
 		fset:    token.NewFileSet(),
 		overlay: overlay,
@@ -59,7 +68,9 @@ func NewDisk(overlay map[string][]byte) *Disk {
 // ReadFile reads a file and records it, or its absence, as an input. Whatever
 // else a scan depends on, such as a template, must be read through it.
 func (d *Disk) ReadFile(path string) ([]byte, error) {
-	if src, ok := d.overlay[path]; ok {
+	if src, ok := d.overlay[path]; ok && src == nil {
+		return nil, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
+	} else if ok {
 		return src, nil
 	}
 	src, err := os.ReadFile(path)
@@ -77,7 +88,7 @@ func (d *Disk) ReadFile(path string) ([]byte, error) {
 func (d *Disk) isFixed(path string) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return slices.ContainsFunc(d.fixed, func(tree string) bool { return within(tree, path) })
+	return slices.ContainsFunc(d.fixed, func(tree string) bool { return folder.Within(tree, path) })
 }
 
 // once returns the result of compute, which runs once for each key of m.
@@ -101,8 +112,10 @@ func (d *Disk) entries(dir string) ([]string, error) {
 			d.inputs.Dirs[dir] = slices.Clone(names)
 			d.mu.Unlock()
 		}
-		for path := range d.overlay {
-			if path != dir && within(dir, path) {
+		for path, src := range d.overlay {
+			if src == nil {
+				names = slices.DeleteFunc(names, func(name string) bool { return filepath.Join(dir, name) == path })
+			} else if path != dir && folder.Within(dir, path) {
 				rel, _ := filepath.Rel(dir, path)
 				name, _, isDir := strings.Cut(filepath.ToSlash(rel), "/")
 				names = withEntry(names, name, isDir)
@@ -188,8 +201,26 @@ func (d *Disk) source(dir string, tests bool) (*source, error) {
 	})
 }
 
-// within reports whether path is dir or lies below it. Both must be clean.
-func within(dir, path string) bool {
-	rest, ok := strings.CutPrefix(path, dir)
-	return ok && dir != "" && (rest == "" || os.IsPathSeparator(rest[0]) || os.IsPathSeparator(dir[len(dir)-1]))
+// driven narrows the source of a package's folder to the files that a driver
+// has named, and adds those that it keeps elsewhere.
+func (d *Disk) driven(at place, inDir *source) (*source, error) {
+	s := &source{generated: inDir.generated}
+	dirs := []string{at.Dir}
+	for _, name := range slices.Concat(at.Built, at.Ignored) {
+		if filepath.IsAbs(name) && !slices.Contains(dirs, filepath.Dir(name)) {
+			dirs = append(dirs, filepath.Dir(name))
+		}
+	}
+	for _, dir := range dirs {
+		src, err := d.source(dir, at.module.Own)
+		if err != nil {
+			return nil, err
+		}
+		for _, f := range src.files {
+			if at.names(at.Built, f) || at.names(at.Ignored, f) || dir == at.Dir && strings.HasSuffix(f.Path, "_test.go") {
+				s.files = append(s.files, f)
+			}
+		}
+	}
+	return s, nil
 }

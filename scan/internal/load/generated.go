@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // Header is the first line of every file that fitscan writes.
@@ -42,20 +44,30 @@ func GeneratedContent(src []byte) bool {
 	return false
 }
 
-// GeneratedIn returns all files that fitscan wrote in one of the user's
-// modules: wherever a wildcard reaches, and in those of the other directories
-// that belong to it. It lists directories, and reads no hand-written file.
-func (d *Disk) GeneratedIn(moduleDir string, others []string) ([]Generated, error) {
-	m, err := d.ownModule(moduleDir)
+// GeneratedIn returns all files that fitscan wrote in the module of cfg.Dir:
+// wherever a wildcard reaches, and in those of the other directories that belong
+// to it. It lists directories, and reads no hand-written file.
+func GeneratedIn(cfg Config, others []string) ([]Generated, error) {
+	cfg = cfg.withDefaults()
+	d := cfg.Disk
+	w, err := worldOf(cfg)
 	if err != nil {
 		return nil, err
 	}
-	dirs, err := d.walk(m, m.Dir)
+	m := w.moduleAt(cfg.Dir)
+	if m == nil {
+		return nil, noModule(cfg.Dir)
+	}
+	places, err := d.survey(m, m.Dir)
 	if err != nil {
 		return nil, err
+	}
+	var dirs []string
+	for _, at := range places {
+		dirs = append(dirs, at.Dir)
 	}
 	for _, dir := range others {
-		if within(m.Dir, dir) && !d.nested(m, dir) {
+		if folder.Within(m.Dir, dir) && !d.nested(m.Dir, dir) {
 			dirs = append(dirs, dir)
 		}
 	}

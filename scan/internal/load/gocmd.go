@@ -10,9 +10,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // goEnv is the part of `go env` that the loader reads.
@@ -20,6 +23,53 @@ type goEnv struct {
 	GOROOT, GOVERSION, GOMOD, GOWORK, GOMODCACHE, GOFLAGS string
 
 	output string
+	driver string // the program that go/packages asks in place of the go command, if any
+}
+
+func (e goEnv) inWorkspace() bool { return e.GOWORK != "" && e.GOWORK != "off" }
+
+// flagWords matches the words of GOFLAGS, each of which may be quoted as a whole.
+var flagWords = regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`)
+
+// flag returns the value that GOFLAGS gives a flag, or "".
+func (e goEnv) flag(name string) (value string) {
+	for _, word := range flagWords.FindAllString(e.GOFLAGS, -1) {
+		if v, ok := flagValue(word, name); ok {
+			value = v
+		}
+	}
+	return value
+}
+
+// flagsWithout returns GOFLAGS less one flag. It is never empty, since the go
+// command would then take GOFLAGS from its configuration file.
+func (e goEnv) flagsWithout(name string) string {
+	return " " + flagWords.ReplaceAllStringFunc(e.GOFLAGS, func(word string) string {
+		if _, ok := flagValue(word, name); ok {
+			return ""
+		}
+		return word
+	})
+}
+
+func flagValue(word, name string) (string, bool) {
+	return strings.CutPrefix(strings.TrimLeft(strings.Trim(word, `"'`), "-"), name+"=")
+}
+
+// findDriver returns the driver that go/packages will use in an environment, or "".
+func findDriver(env []string) (driver string) {
+	for _, pair := range env {
+		if value, ok := strings.CutPrefix(pair, "GOPACKAGESDRIVER="); ok {
+			driver = value
+		}
+	}
+	if driver == "" {
+		driver, _ = exec.LookPath("gopackagesdriver")
+	}
+	if driver == "off" {
+		return ""
+	}
+	return driver
 }
 
 // envNames are the settings that can change which files and packages a build has.
@@ -34,7 +84,7 @@ func (d *Disk) goEnv(ctx context.Context, dir string, extra []string) (goEnv, er
 		if err != nil {
 			return goEnv{}, err
 		}
-		env := goEnv{output: out}
+		env := goEnv{output: out, driver: findDriver(environ(dir, extra))}
 		if err := json.Unmarshal([]byte(out), &env); err != nil {
 			return goEnv{}, fmt.Errorf("cannot read the output of go env: %w", err)
 		}
@@ -45,8 +95,9 @@ func (d *Disk) goEnv(ctx context.Context, dir string, extra []string) (goEnv, er
 			d.newest = lang
 		}
 		d.inputs.Envs = append(d.inputs.Envs, Environment{dir, extra, out})
+		d.inputs.Driven = d.inputs.Driven || env.driver != ""
 		for _, tree := range []string{filepath.Join(env.GOROOT, "src"), env.GOMODCACHE} {
-			if !within(tree, dir) {
+			if !folder.Within(tree, dir) {
 				d.fixed = append(d.fixed, tree)
 			}
 		}

@@ -26,6 +26,8 @@ type Inputs struct {
 	Files map[string]Hash
 	Dirs  map[string][]string // the entries that matter to the go command
 	Envs  []Environment
+	// Driven is set if a GOPACKAGESDRIVER was asked, whose inputs nobody knows.
+	Driven bool
 }
 
 // An Environment is what `go env` said in a directory.
@@ -39,18 +41,21 @@ type Environment struct {
 func (d *Disk) Inputs() Inputs {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return Inputs{maps.Clone(d.inputs.Files), maps.Clone(d.inputs.Dirs), slices.Clone(d.inputs.Envs)}
+	return Inputs{maps.Clone(d.inputs.Files), maps.Clone(d.inputs.Dirs), slices.Clone(d.inputs.Envs), d.inputs.Driven}
 }
 
 // Unchanged reads every input again, and reports whether all are as they were.
 // It trusts neither sizes nor times. What the go command says is kept in d for
 // the scan that follows if something did change.
 func (d *Disk) Unchanged(ctx context.Context, in Inputs) bool {
+	if in.Driven {
+		return false
+	}
 	var checks []func() bool
 	for _, e := range in.Envs {
 		checks = append(checks, func() bool {
 			env, err := d.goEnv(ctx, e.Dir, e.Extra)
-			return err == nil && env.output == e.Output
+			return err == nil && env.output == e.Output && env.driver == ""
 		})
 	}
 	for dir, was := range in.Dirs {
@@ -97,37 +102,4 @@ func (in Inputs) missing(dir string) bool {
 		}
 	}
 	return false
-}
-
-// Remember gives d the Answers of an earlier run. Each is keyed by all that it
-// depends on, so those that no longer hold are never used.
-func (d *Disk) Remember(answers map[string]string) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.known = answers
-}
-
-// Answers returns what `go list` said in this run, for Remember.
-func (d *Disk) Answers() map[string]string {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return maps.Clone(d.answers)
-}
-
-func (d *Disk) recall(key string) (string, bool) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	answer, ok := d.answers[key]
-	if !ok {
-		if answer, ok = d.known[key]; ok {
-			d.answers[key] = answer
-		}
-	}
-	return answer, ok
-}
-
-func (d *Disk) memorize(key, answer string) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.answers[key] = answer
 }

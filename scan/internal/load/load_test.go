@@ -100,9 +100,6 @@ package n
 		_, err := l.List(dir, pattern)
 		assert.ErrorContains(t, err, "pattern "+pattern+" matches no packages")
 	}
-	for _, phase := range l.disk.Phases() {
-		assert.NotEqual(t, "go list", phase.Name, "own and standard packages need no go list")
-	}
 }
 
 func TestPackageFiles(t *testing.T) {
@@ -157,7 +154,7 @@ package m
 
 var Mine int
 `)
-	l := New(Config{Dir: dir, GOOS: "linux", GOARCH: "amd64", Env: []string{"CGO_ENABLED=0"}})
+	l := New(Config{Dir: dir, Env: []string{"GOOS=linux", "GOARCH=amd64", "CGO_ENABLED=0"}})
 	p := list(t, l, dir, ".")[0]
 	assert.Equal(t, "m", p.Name)
 	assert.True(t, p.Module.Own)
@@ -223,7 +220,7 @@ func TestOtherModules(t *testing.T) {
 		assert.Equal(t, "app lib/v2/x lib/v2/y", paths(pkgs))
 		assert.True(t, pkgs[1].Module.Own)
 
-		groups, err := Discover(NewDisk(nil), dir, nil)
+		groups, err := Discover(Config{Dir: dir}, nil)
 		require.NoError(t, err)
 		require.Len(t, groups, 2)
 		assert.Empty(t, groups[0].Marked)

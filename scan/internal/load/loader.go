@@ -3,22 +3,23 @@
 //
 // A scan goes like this:
 //
-//	disk := load.NewDisk(overlay)
-//	groups, err := load.Discover(disk, cwd, args) // per module: where "fit:" occurs
-//	l := load.New(load.Config{Dir: groups[0].Module.Dir, Disk: disk})
-//	pkgs, err := l.List(rootDir, "./...")         // reads files, parses nothing
-//	l.Parse(pkgs)                                 // optional: parse in parallel
+//	cfg := load.Config{Dir: cwd, Disk: load.NewDisk(overlay)}
+//	groups, err := load.Discover(cfg, args) // per module: where "fit:" occurs
+//	l := load.New(cfg.In(groups[0].Module.Dir))
+//	pkgs, err := l.List(rootDir, "./...")   // reads files, parses nothing
+//	l.Parse(pkgs)                           // optional: parse in parallel
 //	// ... read directives from File.Syntax() of the files that are Marked ...
 //	prog, err := l.Check([]load.Root{{Package: pkgs[0], Name: "NewStore", Depth: load.Deep}})
 //	obj := prog.Types(pkgs[0]).Scope().Lookup("NewStore")
 //
 // Function bodies are blanked before parsing, files that fitscan generated are
 // never parsed, and only the declarations that the roots reach are checked.
-// Packages of the user's own modules and of the standard library are found by
-// reading directories; go/packages is asked only where other modules are.
+// go/packages says which packages there are, and which files each has in the
+// user's build. Its answers are kept from run to run; see Disk.Remember.
 package load
 
 import (
+	"cmp"
 	"context"
 	"go/token"
 )
@@ -31,8 +32,6 @@ type Config struct {
 	Dir string
 	// Tags are build tags. As with go build, they replace those in GOFLAGS.
 	Tags []string
-	// GOOS and GOARCH default to those of the go command.
-	GOOS, GOARCH string
 	// Env holds KEY=value pairs that are added to the environment.
 	Env []string
 	// Overlay replaces or adds files, by absolute path. It is used only if
@@ -48,30 +47,56 @@ type Config struct {
 	// Constructors makes Check add the function New<T> of T's package as a
 	// Deep root for every type T that is Deep or Full, recursively.
 	Constructors bool
+
+	from string // the Dir that In has replaced
+}
+
+// In returns the configuration for the module that holds dir.
+func (c Config) In(dir string) Config {
+	c.from, c.Dir = cmp.Or(c.from, c.Dir), dir
+	return c
+}
+
+// workDir is where the go command runs. Paths in GOFLAGS are relative to the
+// folder that the user is in, so that is preferred if it is in the same module.
+func (c Config) workDir() string {
+	if c.from != "" && c.Disk.ModuleDir(c.from) == c.Dir {
+		return c.from
+	}
+	return c.Dir
+}
+
+func (c Config) withDefaults() Config {
+	if c.Context == nil {
+		c.Context = context.Background()
+	}
+	if c.Disk == nil {
+		c.Disk = NewDisk(c.Overlay)
+	}
+	return c
 }
 
 // A Loader loads the packages of one module or workspace under one build
 // configuration. It is not safe for concurrent use.
 type Loader struct {
-	cfg      Config
-	disk     *Disk
-	world    *world // set by start
-	build    build
-	startErr error
-	packages map[string]*Package // by import path
-	variants map[string]*Loader
+	cfg       Config
+	disk      *Disk
+	world     *world // set by start
+	build     build
+	isVariant bool // its build is not the one that go/packages was asked about
+	startErr  error
+	packages  map[string]*Package // by import path
+	variants  map[string]*Loader
 }
 
 // New returns a loader. It does no work; errors come from the first use.
 func New(cfg Config) *Loader {
-	if cfg.Context == nil {
-		cfg.Context = context.Background()
-	}
-	if cfg.Disk == nil {
-		cfg.Disk = NewDisk(cfg.Overlay)
-	}
+	cfg = cfg.withDefaults()
 	return &Loader{cfg: cfg, disk: cfg.Disk, packages: map[string]*Package{}, variants: map[string]*Loader{}}
 }
+
+// Config returns what l was made with.
+func (l *Loader) Config() Config { return l.cfg }
 
 // Fset holds the positions of all syntax and types. Offsets, lines and columns
 // are those of the files on disk, not counting a byte order mark.
@@ -98,7 +123,9 @@ func (l *Loader) Parse(pkgs []*Package) {
 // start asks the go command about the environment, once.
 func (l *Loader) start() error {
 	if l.world == nil && l.startErr == nil {
-		l.world, l.build, l.startErr = newWorld(l.cfg)
+		if l.world, l.startErr = worldOf(l.cfg); l.startErr == nil {
+			l.build = l.world.build
+		}
 	}
 	return l.startErr
 }

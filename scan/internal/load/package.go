@@ -1,12 +1,13 @@
 package load
 
 import (
-	"fmt"
 	"go/ast"
 	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"golang.org/x/mod/modfile"
 )
 
 // A Module is a Go module. The standard library is the module "std".
@@ -17,7 +18,7 @@ type Module struct {
 	// go.work, never vendor, the module cache or a mere replace target.
 	Own bool
 
-	file modFile // parsed for own modules only
+	file *modfile.File // parsed for own modules only
 }
 
 // A Package is the hand-written source in one directory. Files, Excluded and
@@ -117,15 +118,20 @@ func (l *Loader) AddPackage(path, name, dir string, module *Module) *Package {
 // hand-written Go file. It may be called concurrently.
 func (l *Loader) read(at place) (*Package, error) {
 	src, err := l.disk.source(at.Dir, at.module.Own)
+	if err == nil && at.Driven {
+		src, err = l.disk.driven(at, src)
+	}
 	if err != nil || len(src.files) == 0 {
 		return nil, err
 	}
 	p := &Package{Path: at.Path, Dir: at.Dir, Module: at.module, Generated: src.generated}
 	for _, f := range src.files {
-		switch {
+		switch built, ignored := at.names(at.Built, f), at.names(at.Ignored, f); {
 		case strings.HasSuffix(f.Path, "_test.go"):
 			p.Tests = append(p.Tests, f)
-		case l.build.satisfies(f.Constraint):
+		case ignored && l.world.build.satisfies(f.Constraint):
+			// No tag would bring it in: it is, say, of the package "documentation".
+		case built && !l.isVariant, l.build.satisfies(f.Constraint):
 			p.Files = append(p.Files, f)
 		default:
 			p.Excluded = append(p.Excluded, f)
@@ -172,7 +178,7 @@ func (l *Loader) Import(path string) (*Package, error) {
 		return nil, err
 	}
 	if p == nil {
-		return nil, fmt.Errorf("package %s has no hand-written Go files in %s", path, at.Dir)
+		return nil, noSource(path, at.Dir)
 	}
 	l.packages[path] = p
 	return p, nil

@@ -28,7 +28,8 @@ type Config struct {
 
 // Scan returns the model and the diagnostics of all roots that cfg names.
 func Scan(ctx context.Context, cfg Config) (*model.Model, []model.Diagnostic, error) {
-	groups, err := load.Discover(cfg.Disk, cfg.Dir, cfg.Patterns)
+	loading := load.Config{Context: ctx, Dir: cfg.Dir, Tags: cfg.Tags, Env: cfg.Env, Disk: cfg.Disk, Full: cfg.Full}
+	groups, err := load.Discover(loading, cfg.Patterns)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -36,7 +37,7 @@ func Scan(ctx context.Context, cfg Config) (*model.Model, []model.Diagnostic, er
 	var list *report.List
 	var rootless []*scanner
 	for _, group := range groups {
-		l := load.New(load.Config{Context: ctx, Dir: group.Module.Dir, Tags: cfg.Tags, Env: cfg.Env, Disk: cfg.Disk, Full: cfg.Full})
+		l := load.New(loading.In(group.Module.Dir))
 		if list == nil {
 			list = report.New(l.Fset(), cfg.Dir)
 		}
@@ -199,6 +200,12 @@ func (s *scanner) checkFiles(p *load.Package) {
 			}
 		}
 		s.list.Add(s.source(f).diagnostics...)
+	}
+	if decls := s.decls(files); len(decls) > 0 {
+		if err := load.CheckPath(p.Path); err != nil {
+			s.list.Errorf(decls[0].Name.Pos(), "the folder %q has directives, but the go command cannot build it: %v", s.list.File(p.Dir), err).
+				Hint("rename the folder, or leave it out with exclude=")
+		}
 	}
 	for _, f := range p.Tests {
 		if f.Marked && p.Module.Own && !ignored(f.Constraint) {

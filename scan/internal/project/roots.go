@@ -84,7 +84,7 @@ func (s *scanner) listDirs(dirs []string) ([]*load.Package, error) {
 
 // everywhere returns the packages of the whole Go module that may have directives.
 func (s *scanner) everywhere() ([]*load.Package, error) {
-	groups, err := load.Discover(s.disk, s.group.Module.Dir, nil)
+	groups, err := load.Discover(s.loader.Config(), nil)
 	for _, g := range groups {
 		if g.Module.Dir == s.group.Module.Dir {
 			return s.listDirs(g.Marked)
