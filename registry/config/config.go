@@ -20,3 +20,8 @@ func (read sourceFunc) Layers(l *conf.Loader) ([]conf.Layer, error) {
 	}
 	return []conf.Layer{{Root: root}}, nil
 }
+
+// A layersFunc is a source of any number of layers.
+type layersFunc func(*conf.Loader) ([]conf.Layer, error)
+
+func (read layersFunc) Layers(l *conf.Loader) ([]conf.Layer, error) { return read(l) }

@@ -11,16 +11,17 @@ import (
 	"github.com/fitscan/fit/registry/config/internal/flat"
 	"github.com/fitscan/fit/registry/config/internal/syntax"
 	"github.com/fitscan/fit/registry/config/internal/tdsl"
+	"github.com/fitscan/fit/registry/config/internal/toml"
 	"github.com/fitscan/fit/registry/internal/conf"
 )
 
 // extensions are the known formats, the weakest first where Standard finds several.
-var extensions = []string{".yaml", ".yml", ".json", ".tdsl", ".properties", ".env"}
+var extensions = []string{".toml", ".yaml", ".yml", ".json", ".tdsl", ".properties", ".env"}
 
 // File reads a file in the format that its extension names: .yaml, .yml, .json,
-// .tdsl, .properties or .env. A missing file is an error; an empty one is not.
+// .toml, .tdsl, .properties or .env. A missing file is an error; an empty one is not.
 func File(path string) Source {
-	return sourceFunc(func(l *conf.Loader) (*conf.Node, error) {
+	return layersFunc(func(l *conf.Loader) ([]conf.Layer, error) {
 		data, err := l.ReadFile(path)
 		if err != nil {
 			return nil, readError(path, err)
@@ -32,7 +33,7 @@ func File(path string) Source {
 // FS is [File] for a file in fsys, such as defaults embedded in the program.
 // It is not watched for changes.
 func FS(fsys fs.FS, path string) Source {
-	return sourceFunc(func(l *conf.Loader) (*conf.Node, error) {
+	return layersFunc(func(l *conf.Loader) ([]conf.Layer, error) {
 		if fsys == nil {
 			return nil, fmt.Errorf("%s: config.FS was given no file system", path)
 		}
@@ -56,24 +57,33 @@ func readError(path string, err error) error {
 	return fmt.Errorf("%s: cannot read the configuration: %w", path, err)
 }
 
-func parse(l *conf.Loader, path string, data []byte) (*conf.Node, error) {
+func parse(l *conf.Loader, path string, data []byte) ([]conf.Layer, error) {
 	f := &syntax.File{Name: path}
 	text, err := f.Decode(data)
 	if err != nil {
 		return nil, err
 	}
+	documents := make([]*conf.Node, 1)
 	name := strings.ToLower(filepath.Base(path))
 	switch ext := filepath.Ext(name); {
 	case ext == ".yaml" || ext == ".yml":
-		return parseYAML(f, text)
+		documents, err = parseYAML(f, text)
 	case ext == ".json":
-		return parseJSON(f, text)
+		documents[0], err = parseJSON(f, text)
 	case ext == ".tdsl":
-		return tdsl.Parse(f, text, tdsl.Lookups{Env: os.LookupEnv, Prop: l.Prop})
+		documents[0], err = tdsl.Parse(f, text, tdsl.Lookups{Env: os.LookupEnv, Prop: l.Prop})
 	case ext == ".properties":
-		return flat.Properties(f, text)
+		documents, err = flat.Properties(f, text)
 	case ext == ".env" || strings.HasPrefix(name, ".env."):
-		return flat.Env(f, text)
+		root, err := flat.Env(f, text)
+		return []conf.Layer{{Root: root}}, err
+	case ext == ".toml":
+		documents[0], err = toml.Parse(f, text)
+	default:
+		err = f.Errorf(0, "unknown configuration format; end the name in one of %s", strings.Join(extensions, ", "))
 	}
-	return nil, f.Errorf(0, "unknown configuration format; end the name in one of %s", strings.Join(extensions, ", "))
+	if err != nil {
+		return nil, err
+	}
+	return layersOf(l, documents)
 }

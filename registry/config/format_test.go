@@ -50,6 +50,7 @@ var samples = map[string]string{
 	"a.json":       "{\"app\": {\n\"code\": \"007\",\n\"version\": 1.10,\n\"name\": \"Zoë 🙂\", \"tags\": [\"a\", \"b\"]}}\n",
 	"a.tdsl":       "app {\n  code = 007\n  version = 1.10\n  name = 'Zoë 🙂', tags = ['a', 'b']\n}\n",
 	"a.properties": "# app\napp.code=007\napp.version : 1.10 \napp.name Zo\\u00eb \\ud83d\\ude42\napp.tags=a, \\\n  b\n",
+	"a.toml":       "[app]\ncode = '007'\nversion = 1.10\nname = \"Zo\\u00eb 🙂\"\ntags = [\"a\", 'b']\n",
 	"a.env":        "# app\nAPP_CODE=007 # bond\nexport APP_VERSION = '1.10'\nAPP_NAME=\"Zoë 🙂\"\nAPP_TAGS=a,b\n",
 }
 
@@ -107,7 +108,18 @@ E= # nothing`)))
 
 func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 	for _, c := range [][3]string{
-		{"a.toml", "", "a.toml: unknown configuration format"},
+		{"a.ini", "", "a.ini: unknown configuration format"},
+		{"a.toml", "a = 1\nb = hunter2", "a.toml:2: invalid TOML: expected a value; text needs quotes"},
+		{"a.toml", "a = 1\nb = 'x' hunter2", "a.toml:2: invalid TOML: expected a top-level item to end"},
+		{"a.toml", "a = 1\nb = 1hunter2", "a.toml:2: invalid TOML"},
+		{"a.toml", "a = 1\nb = \"\\hunter2\"", "a.toml:2: invalid TOML: a string has an invalid escape"},
+		{"a.toml", "a = 1\nb = \"hunter2\nc = 1", "a.toml:2: invalid TOML"},
+		{"a.toml", "[t]\na = 1\na = 'hunter2'", "a.toml:3: duplicate key a: a.toml:2"},
+		{"a.yaml", "c:\n  m:\n    a: 1\n    b: 1\n   g: hunter2", "a.yaml:5: invalid YAML"},
+		{"a.yaml", "a: 1\nb: 'hunter2\nc: 1\nd: 2", "a.yaml:2: invalid YAML"},
+		{"a.yaml", "a: 1\nb: [hunter2\nc: 1\nd: 2", "a.yaml:2: invalid YAML"},
+		{"a.yaml", "a: 1\nhunter2\n\nc: 1", "a.yaml:2: invalid YAML"},
+		{"a.yaml", "a: 1\nb: 2\nc: x: hunter2", "a.yaml:3: invalid YAML"},
 		{"a.yaml", "a: 1\nb: caf\xe9", "a.yaml:2: the text is not valid UTF-8"},
 		{"a.yaml", "a: 1\n\x00\x00", "a.yaml:2: the file holds a NUL"},
 		{"a.yaml", "\xff\xfea\x00:", "a.yaml:1: the UTF-16 text is cut short"},
@@ -116,7 +128,7 @@ func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 		{"a.yaml", "a:\n\tb: hunter2", "a.yaml:2: invalid YAML"},
 		{"a.yaml", "a: 1\na: hunter2", "a.yaml:2: duplicate key a: a.yaml:1 sets it too"},
 		{"a.yaml", "a-b: 1\naB: 2", "a.yaml:2: duplicate key aB: a.yaml:1 sets it as a-b"},
-		{"a.yaml", "a: 1\n---\nb: 2", "a.yaml:3: a second YAML document"},
+		{"a.yaml", "a: 1\n---\non-profile: a &", "a.yaml:3: on-profile is malformed"},
 		{"a.yaml", "a:\u00a01\nb: 2", "no-break spaces"},
 		{"a.yaml", "a:\n\u00a0\u00a0b: 2", "a.yaml:2: the line is indented with no-break spaces"},
 		{"a.yaml", "a=hunter2", "a.yaml:1: the top level must be a map"},
@@ -176,6 +188,8 @@ func TestLimits(t *testing.T) {
 		{"a.env", strings.Repeat("A_", 300) + "A=1", "deeper than the limit"},
 		{"a.yaml", chain, "deeper than the limit"},
 		{"a.yaml", "a: " + deep, "deeper than the limit"},
+		{"a.toml", "a = " + deep, "deeper than the limit"},
+		{"a.toml", strings.Repeat("a.", 300) + "a = 1", "deeper than the limit"},
 		{"a.json", deep, "deeper than the limit"},
 		{"a.tdsl", "a = " + deep, "deeper than the limit"},
 		{"a.tdsl", "a = " + strings.Repeat("(-", 300), "deeper than the limit"},

@@ -84,7 +84,7 @@ func (r *jsonReader) value(depth int) (*conf.Node, error) {
 	case bool:
 		n.Text, n.Value = strconv.FormatBool(token), token
 	case json.Number:
-		n.Text, n.Value = token.String(), numberOf(token.String())
+		n.Text, n.Value = token.String(), syntax.Number(token.String())
 	case json.Delim:
 		if token == '{' {
 			return r.object(depth)

@@ -90,7 +90,7 @@ func TestStandardLayers(t *testing.T) {
 
 func TestStandardFaults(t *testing.T) {
 	dir := folder(t, map[string]string{"application.yaml": "profile: a", "application-a.yaml": "profile: b"})
-	assert.ErrorContains(t, loadError(config.Standard(dir, nil)), "application-a.yaml:1: a profile's file cannot change the profile")
+	assert.ErrorContains(t, loadError(config.Standard(dir, nil)), "application-a.yaml:1: a profile's file or document cannot change the profile")
 	assert.ErrorIs(t, loadError(config.Standard(t.TempDir(), []string{"--config=gone.yaml"})), fs.ErrNotExist)
 	assert.ErrorContains(t, loadError(config.Standard(t.TempDir(), []string{"--config", "--a=1"})), "the path is missing")
 }

@@ -101,12 +101,8 @@ func (s standard) files(l *conf.Loader, base string) ([]conf.Layer, error) {
 			errs = append(errs, readError(path, err))
 			continue
 		}
-		root, err := parse(l, path, data)
-		if err != nil {
-			errs = append(errs, err)
-			continue
-		}
-		layers = append(layers, conf.Layer{Root: root})
+		more, err := parse(l, path, data)
+		layers, errs = append(layers, more...), append(errs, err)
 	}
 	return layers, errors.Join(errs...)
 }

@@ -5,59 +5,61 @@ import (
 	"errors"
 	"io"
 	"regexp"
-	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 
 	"github.com/fitscan/fit/registry/config/internal/syntax"
 	"github.com/fitscan/fit/registry/internal/conf"
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
-func parseYAML(f *syntax.File, text string) (*conf.Node, error) {
+// parseYAML returns the documents that are not empty.
+func parseYAML(f *syntax.File, text string) ([]*conf.Node, error) {
 	// The library builds a whole document before its values can be counted.
 	if strings.Count(text, ",")+strings.Count(text, "\n-") > conf.MaxNodes {
 		return nil, f.Errorf(1, "more values than the limit of %d, going by its commas and dashes", conf.MaxNodes)
 	}
-	var root *conf.Node
+	var documents []*conf.Node
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var doc yaml.Node
 		if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
-			return root, nil
+			return documents, nil
 		} else if err != nil {
 			return nil, yamlError(f, text, err)
 		}
 		switch top := doc.Content[0]; {
 		case top.ShortTag() == "!!null":
-		case root != nil:
-			return nil, f.Errorf(top.Line, "a second YAML document starts here; put it in a file of its own")
 		case top.Kind != yaml.MappingNode:
 			return nil, f.Errorf(top.Line, "the top level must be a map; write key: value")
 		default:
 			r := yamlReader{file: f, anchors: map[*yaml.Node]*anchor{}}
-			var err error
-			if root, err = r.node(top, top.Line, 0); err != nil {
+			root, err := r.node(top, top.Line, 0)
+			if err != nil {
 				return nil, err
 			}
+			documents = append(documents, root)
 		}
 	}
 }
 
-var (
-	yamlPosition = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
-	yamlAnchor   = regexp.MustCompile(`anchor '(.*)'`)
-)
-
 // yamlError puts the position first, and drops an alias's name, which is a
 // value that starts with * as often as not.
 func yamlError(f *syntax.File, text string, err error) error {
-	m := yamlPosition.FindStringSubmatch(err.Error())
-	line, _ := strconv.Atoi(m[1])
-	cause := m[2]
-	if alias := yamlAnchor.FindStringSubmatch(cause); alias != nil {
-		before, _, _ := strings.Cut(text, "*"+alias[1])
-		return f.Errorf(1+strings.Count(before, "\n"), "an alias has no anchor; a value that starts with * needs quotes")
+	line, cause := 1, err.Error()
+	if fault := (*yaml.LoadError)(nil); errors.As(err, &fault) {
+		line, cause = fault.Mark.Line, fault.Message
+		// What is left open is noticed only further down, and is mended where it starts.
+		if open := regexp.MustCompile(`simple key|quoted scalar|flow `); open.MatchString(fault.ContextMsg) && fault.ContextMark.Line > 0 &&
+			!strings.Contains(cause, "escape") && !strings.Contains(cause, "hexdecimal") {
+			line = fault.ContextMark.Line
+		}
+	}
+	if strings.Contains(cause, "anchor '") {
+		return f.Errorf(line, "an alias has no anchor; a value that starts with * needs quotes")
+	}
+	if strings.Contains(cause, "expected key") || strings.Contains(cause, "mapping values are not allowed") {
+		cause += "; check the indentation, and quote a value that holds a colon and a space"
 	}
 	if strings.Contains(cause, "cannot start any token") {
 		cause += "; indent with spaces, not tabs, and quote a value that starts with @, % or `"
@@ -132,7 +134,7 @@ func (r *yamlReader) convert(y *yaml.Node, line, depth int) (*conf.Node, error) 
 	case "!!bool":
 		n.Value = strings.EqualFold(y.Value, "true")
 	case "!!int", "!!float":
-		n.Value = numberOf(y.Value)
+		n.Value = syntax.Number(y.Value)
 	case "!!binary":
 		data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(y.Value), ""))
 		if err != nil {
@@ -190,18 +192,6 @@ func (r *yamlReader) entries(block *syntax.Block, y *yaml.Node, depth int, mergi
 		if err := r.entries(block, from, depth+1, true); err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-// numberOf gives a numeral as an int or a float64, for a field of type any.
-// It gives nil for one that fits neither without loss.
-func numberOf(text string) any {
-	if i, err := setting.Scalar(setting.Int, text); err == nil {
-		return int(i.(int64))
-	}
-	if f, err := strconv.ParseFloat(text, 64); err == nil && strings.ContainsAny(text, ".eE") {
-		return f
 	}
 	return nil
 }

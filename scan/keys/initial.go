@@ -114,6 +114,12 @@ func (v initial) text(shape *model.Shape) (string, bool) {
 	case kind == setting.Duration:
 		n, _ := constant.Int64Val(constant.ToInt(value))
 		text = time.Duration(n).String()
+	case kind == setting.FileMode:
+		n, _ := constant.Uint64Val(constant.ToInt(value))
+		text = "0" + strconv.FormatUint(n, 8)
+	case kind == setting.Size:
+		n, _ := constant.Int64Val(constant.ToInt(value))
+		text = setting.FormatSize(n)
 	case kind == setting.Float32 || kind == setting.Float64:
 		f, _ := constant.Float64Val(value)
 		text = strconv.FormatFloat(f, 'g', -1, 64)

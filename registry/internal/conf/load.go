@@ -45,7 +45,16 @@ type Layer struct {
 type Loader struct {
 	props map[string]string
 	files map[string]string
+	// profiles are those that a file or a document is meant for.
+	profiles []string
+	warnings []string
 }
+
+// KnowProfile notes that a source has something for the profile.
+func (l *Loader) KnowProfile(name string) { l.profiles = append(l.profiles, name) }
+
+// Warn notes something in a source that has no effect.
+func (l *Loader) Warn(text string) { l.warnings = append(l.warnings, text) }
 
 // Load reads and merges sources, the later winning. It joins all their errors.
 func Load(sources []Source) (*Tree, error) {
@@ -77,26 +86,35 @@ func LoadFiles(sources []Source) (*Tree, []FileState, error) {
 	}
 	profiles, err := newTree(layers).profiles()
 	errs = append(errs, err)
+	all, profileErr := underProfiles(layers, profiles)
+	errs = append(errs, profileErr)
+	t := newTree(all)
+	for _, path := range slices.Sorted(maps.Keys(l.files)) {
+		t.files = append(t.files, FileState{Path: path, Hash: l.files[path]})
+	}
+	if now, _ := t.profiles(); err == nil && !slices.Equal(now, profiles) {
+		errs = append(errs, fmt.Errorf("%s: a profile's file or document cannot change the profile; set it in another source", t.profileKey().origin()))
+	}
+	if err := errors.Join(errs...); err != nil {
+		return nil, t.files, err
+	}
+	return t, t.files, nil
+}
+
+// underProfiles replaces each profiled layer by what it holds for the profiles.
+func underProfiles(layers []Layer, profiles []string) ([]Layer, error) {
 	var all []Layer
+	var errs []error
 	for _, layer := range layers {
 		if layer.Profiled == nil {
 			all = append(all, layer)
 			continue
 		}
 		more, err := layer.Profiled(profiles)
-		all, errs = append(all, more...), append(errs, err)
+		more, inner := underProfiles(more, profiles) // a profile's file may have documents for others
+		all, errs = append(all, more...), append(errs, err, inner)
 	}
-	t := newTree(all)
-	for _, path := range slices.Sorted(maps.Keys(l.files)) {
-		t.files = append(t.files, FileState{Path: path, Hash: l.files[path]})
-	}
-	if now, _ := t.profiles(); err == nil && !slices.Equal(now, profiles) {
-		errs = append(errs, fmt.Errorf("%s: a profile's file cannot change the profile; set it in another source", t.profileKey().origin()))
-	}
-	if err := errors.Join(errs...); err != nil {
-		return nil, t.files, err
-	}
-	return t, t.files, nil
+	return all, errors.Join(errs...)
 }
 
 // Prop gives the value of a command-line key.

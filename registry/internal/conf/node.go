@@ -108,3 +108,17 @@ func segments(key string) []string {
 }
 
 func notIndex(s string) bool { return s == "" || strings.Trim(s, "0123456789") != "" }
+
+// Find gives the text at a key below n as it was typed, with the items of a list
+// joined by commas. It reports false for a block.
+func (n *Node) Find(key string) (text, origin string, ok bool) {
+	found := cursor{unkeyed(n, 0)}.at(key).value()
+	if found == nil || found.Kind == Map {
+		return "", "", false
+	}
+	var items []string
+	for _, item := range found.Items {
+		items = append(items, item.Text)
+	}
+	return found.Text + strings.Join(items, ","), found.Origin, true
+}

@@ -12,7 +12,7 @@ import (
 // A Kind is a type that a scalar can be parsed as.
 type Kind uint8
 
-// The kinds. Duration, Time and URL are time.Duration, time.Time and url.URL.
+// The kinds. The last five are time.Duration, time.Time, url.URL, fs.FileMode and config.Size.
 const (
 	Invalid Kind = iota
 	String
@@ -35,6 +35,8 @@ const (
 	Duration
 	Time
 	URL
+	FileMode
+	Size
 )
 
 var kinds = [...]struct {
@@ -47,6 +49,7 @@ var kinds = [...]struct {
 	Uintptr: {"uintptr", 0}, Float32: {"float32", 32}, Float64: {"float64", 64},
 	Complex64: {"complex64", 64}, Complex128: {"complex128", 128},
 	Duration: {"time.Duration", 0}, Time: {"time.Time", 0}, URL: {"net/url.URL", 0},
+	FileMode: {"io/fs.FileMode", 32}, Size: {"github.com/fitscan/fit/registry/config.Size", 64},
 }
 
 // String gives the name that [KindOf] takes.
@@ -107,11 +110,11 @@ func Scalar(kind Kind, text string) (any, error) {
 		c, err := strconv.ParseComplex(text, bits)
 		return c, numberError(err, kind, "a complex number such as 1+2i")
 	case Duration:
-		d, err := time.ParseDuration(text)
-		if err != nil {
-			return nil, errors.New("not a duration; write a number and a unit, such as 250ms, 30s or 1h30m")
-		}
-		return d, nil
+		return parseDuration(text)
+	case FileMode:
+		return parseFileMode(text)
+	case Size:
+		return parseSize(text)
 	case Time:
 		return parseTime(text)
 	case URL:
@@ -136,9 +139,9 @@ func ParseBool(text string) (bool, error) {
 }
 
 // decimal drops leading zeros, so that 010 is ten and only 0o10 is octal, and
-// the .0 that some programs write after a whole number.
+// the .0 that some programs write after a whole number. It writes out an exponent.
 func decimal(text string) string {
-	text = strings.TrimSuffix(text, ".0")
+	text = strings.TrimSuffix(withoutExponent(text), ".0")
 	digits := strings.TrimLeft(text, "+-")
 	sign := text[:len(text)-len(digits)]
 	for len(digits) > 1 && digits[0] == '0' && '0' <= digits[1] && digits[1] <= '9' {

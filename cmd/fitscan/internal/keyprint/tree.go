@@ -44,7 +44,7 @@ func (b *branch) live() bool {
 
 // typed returns a default as the boolean, number, list or else string that it is.
 func typed(shape *model.Shape, text string) any {
-	if strings.Contains(text, "${") {
+	if kind := setting.KindOf(shape.Kind); strings.Contains(text, "${") || kind == setting.FileMode || kind == setting.Size {
 		return text
 	}
 	if shape.Kind == "list" {

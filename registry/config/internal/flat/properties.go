@@ -13,12 +13,18 @@ import (
 )
 
 // Properties parses a Java properties file. Unlike Java, it drops the spaces
-// at the end of a value, which nobody can see, unless they are escaped.
-func Properties(f *syntax.File, text string) (*conf.Node, error) {
+// at the end of a value, which nobody can see, unless they are escaped. It returns
+// the sections, which a line #--- or !--- sets apart.
+func Properties(f *syntax.File, text string) ([]*conf.Node, error) {
 	block := f.NewBlock(1, conf.Nesting)
+	sections := []*conf.Node{block.Node}
 	lines := strings.Split(text, "\n")
 	for i := 0; i < len(lines); i++ {
 		number, line := i+1, trimLeft(lines[i])
+		if mark := strings.TrimRightFunc(lines[i], unicode.IsSpace); mark == "#---" || mark == "!---" {
+			block = f.NewBlock(number, conf.Nesting)
+			sections = append(sections, block.Node)
+		}
 		if line == "" || line[0] == '#' || line[0] == '!' {
 			continue
 		}
@@ -47,7 +53,7 @@ func Properties(f *syntax.File, text string) (*conf.Node, error) {
 			return nil, err
 		}
 	}
-	return block.Node, nil
+	return sections, nil
 }
 
 func trimLeft(s string) string { return strings.TrimLeftFunc(s, unicode.IsSpace) }

@@ -96,3 +96,16 @@ func (b *Block) Add(line int, key string, value *conf.Node) error {
 	}
 	return b.file.Errorf(line, "duplicate key %s: %s sets it too; keep one", key, first.node.Origin)
 }
+
+// Number gives a numeral as an int or a float64, for a field of type any.
+// It gives nil for one that fits neither without loss.
+func Number(text string) any {
+	isHex := strings.ContainsAny(text, "xX")
+	if i, err := setting.Scalar(setting.Int, text); err == nil && (isHex || !strings.ContainsAny(text, "eE")) {
+		return int(i.(int64))
+	}
+	if f, err := strconv.ParseFloat(text, 64); err == nil && strings.ContainsAny(text, ".eE") {
+		return f
+	}
+	return nil
+}

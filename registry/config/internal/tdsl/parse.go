@@ -52,13 +52,13 @@ func (p *parser) newBlock() *block {
 	return &block{Block: p.file.NewBlock(p.line, conf.Literal), line: p.line, below: map[string]*block{}}
 }
 
-// sequence reads items, apart by commas or line ends, up to the byte end.
+// sequence reads items, apart by commas, semicolons or line ends, up to the byte end.
 func (p *parser) sequence(end byte, item func() error) error {
 	opened := p.line
 	p.depth++
 	defer func() { p.depth-- }()
 	for {
-		for p.accept(',') || p.accept('\n') {
+		for p.accept(',') || p.accept(';') || p.accept('\n') {
 		}
 		switch {
 		case p.rest == "" && end == 0:
@@ -75,7 +75,7 @@ func (p *parser) sequence(end byte, item func() error) error {
 			return err
 		}
 		p.skipSpace()
-		if c := p.peek(); c != ',' && c != '\n' && c != end && c != 0 {
+		if c := p.peek(); c != ',' && c != ';' && c != '\n' && c != end && c != 0 {
 			return p.expected("a comma or a new line")
 		}
 	}
