@@ -20,14 +20,17 @@ func (b *builder) aggregate(n *node, at *site) (any, error) {
 		return nil, err
 	}
 	defer slotOf(n).leave(n)
-	i, err := b.obtain(n, s, at.owner == nil && !s.ofPrototype)
-	if err == nil && at.owner == nil && b.scope == nil && b.tx == nil {
-		err = b.dropIfStale(i, s)
+	for {
+		i, err := b.obtain(n, s, at.owner == nil && !s.ofPrototype)
+		switch {
+		case err != nil:
+			return nil, err
+		case at.owner != nil || b.scope != nil || b.tx != nil || !b.dropIfStale(i, s):
+			return i.value, nil
+		case b.epoch != b.tree.epochs.current():
+			return nil, errMoved
+		}
 	}
-	if err != nil {
-		return nil, err
-	}
-	return i.value, nil
 }
 
 // aggregateOutsideScope serves a caller whose scope is not the owner's, as when a
@@ -53,25 +56,22 @@ func (b *builder) aggregateOutsideScope(n *node, at *site, s *store) (any, error
 	}
 }
 
-// dropIfStale makes a lookup begin again if a refresh has made its aggregate i stale
-// without taking it away. That happens if the refresh overtook the build, or if the
+// dropIfStale takes the aggregate i out of s, and reports true, if a refresh has made it
+// stale and left it there. That happens if the refresh overtook the build, or if the
 // owner is a prototype, of which the container keeps no list.
-func (b *builder) dropIfStale(i *instance, s *store) error {
+func (b *builder) dropIfStale(i *instance, s *store) bool {
 	t := b.tree
 	if now := t.epochs.current(); i.born == now || b.epoch == now && !s.ofPrototype {
-		return nil
+		return false
 	}
 	t.mu.Lock()
 	stale := i.staleLocked()
 	mine := stale && s.removeLocked(i) // or else whoever took it destroys it
 	t.mu.Unlock()
-	if !stale {
-		return nil
-	}
 	if mine && !s.ofPrototype {
 		realmOf(i.node.Load()).logError(b.ctx, "a stale aggregate could not be destroyed", b.discard(i))
 	}
-	return errMoved
+	return stale
 }
 
 // takeAggregatesLocked removes and returns the aggregates that pass test, of those that

@@ -175,8 +175,10 @@ func (b *builder) prototype(n *node) (any, error) {
 		b.host = i
 		defer func() { b.host = nil; _ = b.settleLifetime(i) }()
 	}
-	err := b.make(i)
-	return i.value, err
+	if err := b.make(i); err != nil {
+		return nil, err
+	}
+	return i.value, nil
 }
 
 // enter refuses to build a component that keeps looking itself up, since no

@@ -60,7 +60,9 @@ func (tx *transaction) commitLocked() {
 		r.editions.dropOlder()
 	}
 	for _, w := range tx.rewrapped {
-		w.kept.extra.wrapping, w.copy.extra.wrapping = w.copy.extra.wrapping, w.kept.extra.wrapping
+		if !realmOf(w.kept.node.Load()).stage.stopping() {
+			w.kept.extra.wrapping, w.copy.extra.wrapping = w.copy.extra.wrapping, w.kept.extra.wrapping
+		}
 		retired = append(retired, w.copy)
 	}
 	retired = slices.Concat(c.replaced, retired, tx.takeAggregatesLocked((*instance).staleLocked))

@@ -97,6 +97,15 @@ func (es *editions) current() (*edition, uint64) {
 	}
 }
 
+// planAt returns the plan of the current epoch, or during a commit that of the last.
+func (es *editions) planAt(epoch uint64) *plan.Plan {
+	e := es.newest.Load()
+	if e.born > epoch {
+		e = e.older.Load()
+	}
+	return e.plan
+}
+
 // newPlan resolves the realm's graph. It changes nothing, so the plan can be dropped.
 func (es *editions) newPlan(in plan.Inputs, parent, previous *plan.Plan) *plan.Plan {
 	var host *plan.View

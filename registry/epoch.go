@@ -55,7 +55,7 @@ func (e *epochs) counter() *atomic.Uint64 { return &e.now }
 func (e *epochs) advanceLocked(realms []*realm) {
 	last := e.now.Add(1) - 1
 	for _, r := range realms {
-		r.lookups.pinLocked(last)
+		r.lookups.pinLocked(last, r.editions.planAt(last))
 	}
 }
 

@@ -2,6 +2,7 @@ package registry_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -19,7 +20,10 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-var background = context.Background()
+var (
+	background  = context.Background()
+	errInjected = errors.New("injected")
+)
 
 // A part is an instance of a component of a rig.
 type part struct {

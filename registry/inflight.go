@@ -3,6 +3,8 @@ package registry
 import (
 	"context"
 	"sync/atomic"
+
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // A counter counts lookups in and out without a lock, until it is closed.
@@ -34,7 +36,8 @@ type lookups struct {
 type batch struct {
 	counter
 	link ring[batch]
-	pin  pin // of a closed batch
+	pin  pin        // of a closed batch
+	plan *plan.Plan // that the lookups of a closed batch use
 	// halt ends when a stop cancels the builds of these lookups.
 	halt   context.Context
 	cancel context.CancelCauseFunc
@@ -78,10 +81,11 @@ func (l *lookups) leave(b *batch) {
 // halt returns the context by which a stop cancels the builds that begin now.
 func (l *lookups) halt() context.Context { return l.open.Load().halt }
 
-// pinLocked makes the lookups under way keep the instances of an epoch alive.
-func (l *lookups) pinLocked(epoch uint64) {
+// pinLocked makes the lookups under way keep the instances of an epoch alive. p is
+// the realm's plan in that epoch.
+func (l *lookups) pinLocked(epoch uint64, p *plan.Plan) {
 	if !l.open.Load().idle() {
-		l.closeLocked(epoch)
+		l.closeLocked(epoch).plan = p
 	}
 }
 
@@ -105,6 +109,16 @@ func (l *lookups) haltLocked() {
 
 // haltedAreOverLocked reports whether the lookups that haltLocked found have ended.
 func (l *lookups) haltedAreOverLocked() bool { return l.closed.first() == nil }
+
+// olderPlansLocked lists the plans of earlier epochs that lookups still use.
+func (l *lookups) olderPlansLocked() (plans []*plan.Plan) {
+	for b := range l.closed.all() {
+		if b.plan != nil {
+			plans = append(plans, b.plan)
+		}
+	}
+	return plans
+}
 
 // idleLocked reports whether no lookup is under way.
 func (l *lookups) idleLocked() bool { return l.closed.first() == nil && l.open.Load().idle() }

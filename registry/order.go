@@ -56,7 +56,7 @@ func dependentsFirst(list []*instance, c calls) []*instance {
 	}
 	holders := make([][]holder, len(list))
 	for k, i := range list {
-		c.eachHeld(i.node.Load(), true, nil, func(n *node, strong bool) {
+		c.eachDependency(i.node.Load(), func(n *node, strong bool) {
 			if at, ok := position[slotOf(n)]; ok {
 				holders[at] = append(holders[at], holder{int32(k), strong})
 			}
@@ -88,6 +88,18 @@ func dependentsFirst(list []*instance, c calls) []*instance {
 		outer.From(int32(k))
 	}
 	return ordered
+}
+
+// eachDependency visits what must outlast an instance of n: what that holds, and the
+// interceptors through which it is destroyed.
+func (c calls) eachDependency(n *node, visit func(n *node, strong bool)) {
+	p := n.Data.Plan
+	for k, interceptor := range p.Interceptors {
+		if n.Data.Roles&plan.SupportsChain == 0 || int32(k) < n.Data.ChainRank || !p.Graph.Holds(interceptor) {
+			visit(interceptor, true)
+		}
+	}
+	c.eachHeld(n, true, nil, visit)
 }
 
 // eachHeld visits what n depends on, also by way of components that are no
@@ -193,7 +205,7 @@ func (c calls) withDependents(list []*instance, test func(*instance) bool) (pick
 	set := slotSet{}
 	for _, i := range slices.Backward(list) {
 		n, pick := i.node.Load(), test(i)
-		c.eachHeld(n, true, nil, func(held *node, _ bool) { pick = pick || set[slotOf(held)] })
+		c.eachDependency(n, func(held *node, _ bool) { pick = pick || set[slotOf(held)] })
 		if pick {
 			set[slotOf(n)], picked = true, append(picked, i)
 		}

@@ -1,195 +1,218 @@
+//go:build go1.25
+
 package registry_test
 
 import (
 	"context"
-	"errors"
 	"flag"
-	"fmt"
-	"hash/fnv"
+	"log/slog"
 	"os"
-	"runtime"
+	"slices"
+	"strconv"
 	"sync"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/fitscan/fit/lifecycle"
+	"github.com/fitscan/fit/registry"
+	"github.com/fitscan/fit/registry/config"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/stereotype"
 )
 
 // seeded makes rapid repeat itself, unless FIT_RANDOM is set to explore.
-func seeded(t *testing.T, checks string) {
+func seeded(t *testing.T, checks int) {
 	if os.Getenv("FIT_RANDOM") == "" {
 		require.NoError(t, flag.Set("rapid.seed", "1"))
-		require.NoError(t, flag.Set("rapid.checks", checks))
+		require.NoError(t, flag.Set("rapid.checks", strconv.Itoa(checks)))
 	}
 	require.NoError(t, flag.Set("rapid.nofailfile", "true"))
 }
 
-// A sketch is a random graph.
-type sketch []sketchNode
-
-type sketchNode struct {
-	flags gen.Flags
-	needs []sketchNeed
-}
-
-type sketchNeed struct {
-	target        int    // len(sketch) for one that does not exist
-	wrap          string // "", "Provider" or "Ref"
-	field, setter bool
-	optional      bool
-}
-
-func nameOf(k int) string { return fmt.Sprint("c", k) }
-
-// drawSketch mostly draws needs that the rules allow, and each other kind with
-// a chance of one in wild.
-func drawSketch(t *rapid.T, wild int) sketch {
-	s := make(sketch, rapid.IntRange(1, 9).Draw(t, "size"))
+// compose gives some of the needs a shape that the rules treat like their wrap.
+func (s sketch) compose(t *rapid.T) {
+	like := map[string][]string{"": {"", "", "[]", "map"}, "Provider": {"", "Provider[]", "[]Provider", "ProviderProvider"}, "Ref": {"", "Ref[]", "[]Ref"}}
 	for k := range s {
-		s[k].flags = rapid.SampledFrom([]gen.Flags{0, 0, 0, gen.Lazy, gen.Lazy, gen.Prototype, gen.Aggregate, gen.Scoped}).Draw(t, "flags")
-	}
-	for k := range s {
-		for range rapid.IntRange(0, 3).Draw(t, "needs") {
-			n := sketchNeed{target: rapid.IntRange(0, len(s)).Draw(t, "target"), optional: rapid.Bool().Draw(t, "optional")}
-			n.wrap = rapid.SampledFrom([]string{"", "", "", "Provider", "Ref"}).Draw(t, "wrap")
-			via := rapid.IntRange(0, 3).Draw(t, "via")
-			n.field, n.setter = via == 2, via == 3
-			if rapid.IntRange(1, wild).Draw(t, "wild") == wild || s.tame(k, n) {
-				s[k].needs = append(s[k].needs, n)
+		for at, n := range s[k].needs {
+			if n.target < len(s) && n.target != k {
+				s[k].needs[at].shape = rapid.SampledFrom(like[n.wrap]).Draw(t, "shape")
 			}
 		}
 	}
-	return s
 }
 
-func (s sketch) tame(k int, n sketchNeed) bool {
-	if n.target == len(s) || n.target == k {
-		return n.optional
-	}
-	from, to := s[k].flags, s[n.target].flags
-	switch {
-	case n.wrap == "Ref" && !to.Shared(), n.wrap == "" && to == gen.Scoped && from != gen.Scoped:
-		return false
-	case n.target > k:
-		return from.Shared() && (n.wrap == "Provider" || to.Shared() && (n.field || n.setter))
-	}
-	return true
+// A guard is an interceptor that is a part too.
+type guard struct {
+	lifecycle.Base
+	part *part
+	ref  *referee
 }
 
-func (s sketch) rig() *rig {
-	r := newRig()
-	for k, node := range s {
-		var needs []gen.Need
-		for _, n := range node.needs {
-			need := map[string]func(string) gen.Need{"": takes, "Provider": provider, "Ref": ref}[n.wrap](nameOf(n.target))
-			for _, qualifier := range []struct {
-				on    bool
-				apply func(gen.Need) gen.Need
-			}{{n.field, field}, {n.setter, setter}, {n.optional, optional}} {
-				if qualifier.on {
-					need = qualifier.apply(need)
-				}
-			}
-			needs = append(needs, need)
+func (*guard) Intercepts(stereotype.Metadata) bool { return true }
+
+func (g *guard) Destroy(ctx context.Context, m stereotype.Metadata, _ any, next func(context.Context) error) error {
+	g.ref.mu.Lock()
+	if !g.ref.records[g.part].usable() {
+		g.ref.breach("%s is destroyed through %s, which is gone", m.Name, g.part)
+	}
+	g.ref.mu.Unlock()
+	return next(ctx)
+}
+
+// A parent is a registrar that is a part too.
+type parent struct {
+	part *part
+	rig  *rig
+}
+
+func (f *parent) Register(ctx context.Context, child *registry.Container) error {
+	if err := child.Register(registry.Instance("inner", word("inner"))); err != nil {
+		return err
+	}
+	return f.rig.fire(ctx, "register", f.part)
+}
+
+func (f *parent) Unregister(ctx context.Context, _ *registry.Container) error {
+	return f.rig.fire(ctx, "unregister", f.part)
+}
+
+// addBystander adds a part in the guise of the type T, which is outside the sketch.
+func addBystander[T any](r *rig, name string, flags gen.Flags, wrap func(*part) T, unwrap func(T) *part, needs ...gen.Need) gen.Component {
+	more := r.add(name, flags, needs...)
+	c := r.components[len(r.components)-1]
+	r.components = r.components[:len(r.components)-1]
+	construct := c.New
+	c.Type, c.New = (*T)(nil), func(call *gen.Call) { construct(call); call.Value = wrap(call.Value.(*part)) }
+	for _, hooks := range [][]gen.Func{more.Initialize, more.Destroy} {
+		hook := hooks[0]
+		hooks[0] = func(call *gen.Call) { call.Value = unwrap(call.Value.(T)); hook(call) }
+	}
+	return c
+}
+
+// A game is one random program.
+type game struct {
+	sketch   sketch
+	split    int // the components from here on are in the child
+	ref      *referee
+	rig      *rig
+	extras   []gen.Component
+	opts     []registry.Option
+	loaded   bool
+	scripts  [][]step
+	mayCease bool // a stop, an unload or a switch can take a part away under its user
+}
+
+func drawGame(t *rapid.T, nested bool, verbs []string) *game {
+	s := drawSketch(t, 60)
+	g := &game{sketch: s, split: len(s), mayCease: nested}
+	if nested {
+		g.split, g.loaded = rapid.IntRange(0, len(s)).Draw(t, "split"), rapid.Bool().Draw(t, "loaded")
+	}
+	for k := range g.split {
+		s[k].needs = slices.DeleteFunc(s[k].needs, func(n sketchNeed) bool { return n.target >= g.split && n.target < len(s) })
+	}
+	s.compose(t)
+	g.ref = &referee{sketch: s, salt: rapid.Int().Draw(t, "salt"), records: map[*part]*record{},
+		odds: rapid.SampledFrom([]uint32{1 << 20, 40, 12}).Draw(t, "odds")}
+	g.rig = s.rig()
+	g.rig.every = g.ref.hook
+	for k, c := range g.rig.components {
+		if s[k].flags == 0 && rapid.IntRange(0, 3).Draw(t, "runs") == 0 {
+			g.rig.runs(c.More)
 		}
-		r.add(nameOf(k), node.flags, needs...)
 	}
-	return r
-}
-
-// reaches reports whether component a leads to b. A Provider counts only if it
-// is of an aggregate, which must outlive its owner.
-func (s sketch) reaches(a, b int, seen map[int]bool) bool {
-	if a == len(s) || seen[a] {
-		return false
+	var needs []gen.Need
+	if g.split > 0 && s[0].flags.Shared() && len(s[0].needs) == 0 {
+		needs = append(needs, takes(nameOf(0)))
 	}
-	seen[a] = true
-	for _, n := range s[a].needs {
-		owned := n.target < len(s) && s[n.target].flags == gen.Aggregate
-		if (n.wrap != "Provider" || owned) && (n.target == b || s.reaches(n.target, b, seen)) {
-			return true
+	if rapid.IntRange(0, 3).Draw(t, "interceptor") == 0 {
+		g.extras = append(g.extras, addBystander(g.rig, "guard", 0,
+			func(p *part) *guard { return &guard{part: p, ref: g.ref} }, func(g *guard) *part { return g.part }, needs...))
+	}
+	if rapid.IntRange(0, 3).Draw(t, "registrar") == 0 {
+		g.extras = append(g.extras, addBystander(g.rig, "registrar", gen.Registrar,
+			func(p *part) *parent { return &parent{p, g.rig} }, func(f *parent) *part { return f.part }, needs...))
+	}
+	for _, option := range []registry.Option{registry.Sequential(), registry.ParallelStop()} {
+		if rapid.Bool().Draw(t, "option") {
+			g.opts = append(g.opts, option)
 		}
 	}
-	return false
+	drawStep := rapid.Custom(func(t *rapid.T) step {
+		return step{rapid.SampledFrom(verbs).Draw(t, "verb"), rapid.IntRange(0, len(s)-1).Draw(t, "target")}
+	})
+	g.scripts = rapid.SliceOfN(rapid.SliceOfN(drawStep, 1, 6), 1, 3).Draw(t, "scripts")
+	return g
 }
 
-// A referee watches the phases of all parts, fails some, and notes each breach
-// of the container's promises.
-type referee struct {
-	sketch sketch
-	salt   int
-	odds   uint32 // one in odds phases fails
-	// racing says that a stop may overtake a lookup, which it waits for only if
-	// that builds a singleton.
-	racing   bool
-	mu       sync.Mutex
-	counts   map[*part]map[string]int // of the phases that succeeded or must not repeat
-	breaches []string
-}
-
-var errInjected = errors.New("injected")
-
-func index(p *part) (k int) {
-	_, _ = fmt.Sscanf(p.name, "c%d", &k)
-	return k
-}
-
-func (ref *referee) hook(_ context.Context, phase string, p *part) error {
-	runtime.Gosched()
-	h := fnv.New32a()
-	fmt.Fprint(h, ref.salt, phase, p)
-	fate := h.Sum32() >> 4 % (2 * ref.odds)
-	fails := fate < 2 && phase != "set" // a setter that fails twice cannot be undone
-	ref.note(phase, p, fails)
-	if fails && fate == 0 {
-		panic(errInjected)
-	} else if fails {
-		return errInjected
-	}
-	return nil
-}
-
-func (ref *referee) note(phase string, p *part, fails bool) {
-	ref.mu.Lock()
-	defer ref.mu.Unlock()
-	if ref.counts[p] == nil {
-		ref.counts[p] = map[string]int{}
-	}
-	if !fails || phase == "destroy" || phase == "cleanup" {
-		ref.counts[p][phase]++
-	}
-	if phase == "set" || phase == "cleanup" || ref.racing && !ref.sketch[index(p)].flags.Shared() {
+// play runs the scripts at once, and tells done of each step that succeeds.
+func (g *game) play(t *testing.T, done func(verb string)) {
+	w := &world{game: g, settings: map[string]any{}, child: moduleOf(g.rig.components[g.split:]...)}
+	c, err := registry.New(moduleOf(slices.Concat(g.rig.components[:g.split], g.extras)...),
+		append(g.opts, registry.WithConfig(config.Map(w.settings)), registry.WithLogger(slog.New(slog.DiscardHandler)))...)
+	require.NoError(t, err)
+	w.root, w.turn = c, make(chan struct{}, 1)
+	if c.Start(background) != nil {
 		return
 	}
-	for k := range p.held {
-		dep := p.dep(k)
-		if dep == nil || ref.sketch.reaches(index(dep), index(p), map[int]bool{}) {
-			continue // within a cycle, someone has to be first
+	ran := async(func() error { return c.Run(background) })
+	synctest.Wait()
+	if g.loaded {
+		_ = w.take(step{verb: "load"}) // which may fail, like any step
+	}
+	var users sync.WaitGroup
+	for _, script := range g.scripts {
+		users.Go(func() {
+			for _, s := range script {
+				if w.take(s) == nil {
+					done(s.verb)
+				}
+			}
+		})
+	}
+	users.Wait()
+	w.survey()
+	if err := c.Stop(background); err != nil {
+		require.ErrorIs(t, err, errInjected)
+	}
+	<-ran
+}
+
+func playRandom(outer *testing.T, nested bool, verbs ...string) {
+	checks := 1000
+	if testing.Short() {
+		checks = 300
+	}
+	seeded(outer, checks)
+	var mu sync.Mutex
+	succeeded := map[string]int{}
+	rapid.Check(outer, func(t *rapid.T) {
+		g := drawGame(t, nested, verbs)
+		synctest.Test(outer, func(t *testing.T) {
+			g.play(t, func(verb string) {
+				mu.Lock()
+				defer mu.Unlock()
+				succeeded[verb]++
+			})
+			settle()
+		})
+		if breaches := g.ref.verdict(); len(breaches) > 0 {
+			t.Fatalf("%q\ngraph %+v split at %d, with %d extras\nsteps %v\nlog %q", breaches, g.sketch, g.split, len(g.extras), g.scripts, g.rig.log)
 		}
-		if ref.counts[dep]["init"] == 0 || ref.counts[dep]["destroy"] > 0 {
-			ref.breaches = append(ref.breaches, fmt.Sprintf("%s of %s with %s at %v", phase, p, dep, ref.counts[dep]))
-		}
+	})
+	for _, verb := range verbs {
+		require.Greater(outer, succeeded[verb], checks/50, "%q succeeded too seldom for the test to mean much", verb)
 	}
 }
 
-// verdict checks that whatever was made and kept was unmade exactly once.
-func (ref *referee) verdict() []string {
-	ofPrototype := func(p *part) bool {
-		for k, node := range ref.sketch {
-			if node.flags == gen.Prototype && (k == index(p) || ref.sketch[index(p)].flags == gen.Aggregate) {
-				return true
-			}
-		}
-		return false
-	}
-	for p, counts := range ref.counts {
-		for made, unmade := range map[string]string{"init": "destroy", "create": "cleanup"} {
-			if counts[made] > 1 || counts[unmade] > counts[made] || counts[unmade] < counts[made] && !ofPrototype(p) {
-				ref.breaches = append(ref.breaches, fmt.Sprintf("%s ended at %v", p, counts))
-			}
-		}
-	}
-	return ref.breaches
+func TestRandomGraphsKeepTheirPromises(t *testing.T) {
+	playRandom(t, false, "get", "scope", "refresh", "refresh", "switch", "leave open", "nest", "join")
+}
+
+func TestRandomGraphsWithAChildAndARacingStop(t *testing.T) {
+	playRandom(t, true, "refresh", "load", "get", "scope", "unload", "refresh", "switch", "leave open", "nest", "join", "stop")
 }

@@ -147,7 +147,8 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 		}
 	}
 	for k := 0; was != n && k < len(n.Needs); k++ {
-		if n.Needs[k].Type != nil && !sameLink(was.Links[k], n.Links[k]) && !touchNeed(k) {
+		// An aggregate lives as long as its owner, so a setter cannot take one away.
+		if n.Needs[k].Type != nil && !sameLink(was.Links[k], n.Links[k]) && (ownsAggregate(was.Links[k]) || !touchNeed(k)) {
 			return nil, true, nil
 		}
 	}
@@ -170,6 +171,10 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 		}
 	}
 	return updates, false, nil
+}
+
+func ownsAggregate(l link) bool {
+	return slices.ContainsFunc(plan.AppendLeaves(nil, l), func(n *node) bool { return n.Flags&wiring.Aggregate != 0 })
 }
 
 // edgeChanged reports whether what old holds by e is being replaced.

@@ -19,7 +19,7 @@ func newSequence(list []*instance, c calls) *sequence {
 	later := map[*slot][]int{}
 	for k, i := range slices.Backward(list) {
 		n := i.node.Load()
-		c.eachHeld(n, true, nil, func(held *node, _ bool) {
+		c.eachDependency(n, func(held *node, _ bool) {
 			for _, at := range later[slotOf(held)] {
 				q.holds[k] = append(q.holds[k], at)
 				q.waitsOn[at]++

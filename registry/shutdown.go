@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
@@ -30,7 +31,9 @@ type shutdown struct {
 	// teardown, because a constructor that needs them has not returned.
 	spared []*instance
 	// inUse is what that constructor may need; nil unless there is one.
-	inUse slotSet
+	inUse          slotSet
+	transientNeeds slotSet // worked out at its first use
+	closingScopes  bool    // closeScopes has been called
 }
 
 // beginLocked is the first moment of the stop.
@@ -165,19 +168,26 @@ func (s *shutdown) endTheRest() {
 	}
 }
 
+// transient are the lifetimes of the components that are no singletons.
+const transient = wiring.Prototype | wiring.Aggregate | wiring.Scoped
+
 // scopedLocked lists the components that a scope of r may have built, or may yet build.
 func (r *realm) scopedLocked() (nodes []*node) {
-	var plans []*plan.Plan
-	if p := r.plan(); p.HasScoped && (p.NeedsSorting || !r.scopes.noneLocked()) { // a hook may yet open one
-		plans = append(plans, p)
+	p := r.plan()
+	if r.scopes.noneLocked() {
+		if p.HasScoped && p.NeedsSorting { // a hook may yet open one
+			return nodesWith(p, wiring.Scoped|wiring.Aggregate)
+		}
+		return nil
 	}
+	plans := []*plan.Plan{p}
 	for _, s := range r.scopes.allLocked() {
 		if !slices.Contains(plans, s.view.Plan) {
 			plans = append(plans, s.view.Plan)
 		}
 	}
 	for _, p := range plans {
-		nodes = append(nodes, nodesWith(p, wiring.Scoped|wiring.Aggregate)...)
+		nodes = append(nodes, nodesWith(p, transient)...)
 	}
 	return nodes
 }
@@ -191,22 +201,24 @@ func nodesWith(p *plan.Plan, flags wiring.Flags) (nodes []*node) {
 	return nodes
 }
 
-// spares implements [supervisor.spares]. No new lookup can get i. If one under way may be
-// running a constructor with it, spares cancels that and waits for it.
+// spares implements [supervisor.spares]. No new lookup can get i. But one that is under
+// way may be running a constructor with it, and a scope that was opened during the stop
+// may hold it. spares ends those first.
 func (s *shutdown) spares(i *instance) bool {
 	r, t := s.realm, s.realm.tree
 	if s.inUse == nil && i.needsDestroying() {
 		t.mu.Lock()
-		var inUse slotSet
-		if !r.lookups.idleLocked() {
-			inUse = s.transientNeedsLocked()
-		}
-		if inUse.has(i) {
+		inScope, inLookup := !r.scopes.noneLocked(), !r.lookups.idleLocked()
+		needed := (inScope || inLookup) && s.transientNeedsLocked().has(i)
+		if needed && inLookup {
 			r.lookups.haltLocked()
 		}
 		t.mu.Unlock()
-		if inUse.has(i) && !s.awaitConstructors(r.lookups.haltedAreOverLocked) {
-			s.inUse = inUse
+		if needed && inLookup && !s.awaitConstructors(r.lookups.haltedAreOverLocked) {
+			s.inUse = s.transientNeeds
+		}
+		if needed && inScope && !s.closingScopes {
+			s.closeScopes()
 		}
 	}
 	if !s.inUse.has(i) {
@@ -219,11 +231,15 @@ func (s *shutdown) spares(i *instance) bool {
 // transientNeedsLocked returns all that is needed by the components of the realm that
 // are no singletons.
 func (s *shutdown) transientNeedsLocked() slotSet {
-	needed := s.steps.calls.neededLocked(nodesWith(s.realm.plan(), wiring.Prototype|wiring.Aggregate|wiring.Scoped))
-	if needed == nil {
-		return slotSet{}
+	if s.transientNeeds == nil {
+		roots := s.realm.scopedLocked()
+		for _, p := range append(s.realm.lookups.olderPlansLocked(), s.realm.plan()) {
+			roots = append(roots, nodesWith(p, transient)...)
+		}
+		s.transientNeeds = slotSet{}
+		maps.Copy(s.transientNeeds, s.steps.calls.neededLocked(roots))
 	}
-	return needed
+	return s.transientNeeds
 }
 
 // awaitConstructors waits for lookups to end, and notes an error if they do not. One of
@@ -261,6 +277,7 @@ func (s *shutdown) awaitDrain() {
 // reach the container.
 func (s *shutdown) closeScopes() {
 	r, t := s.realm, s.realm.tree
+	s.closingScopes = true
 	s.endScopeOpeners()
 	t.mu.Lock()
 	r.scopes.refuseLocked()

@@ -1,16 +1,15 @@
+//go:build go1.25
+
 package registry_test
 
 import (
-	"log/slog"
-	"slices"
-	"sync"
-	"testing"
-
-	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
+	"context"
+	"sync/atomic"
+	"testing/synctest"
+	"time"
 
 	"github.com/fitscan/fit/registry"
-	"github.com/fitscan/fit/registry/config"
+	"github.com/fitscan/fit/registry/gen"
 )
 
 // A step is something that a program does to a serving container.
@@ -19,14 +18,20 @@ type step struct {
 	target int
 }
 
-// A world is a container of a sketch's components up to split, which can load
-// the others as a child.
+// A world is a game's running container.
 type world struct {
+	*game
 	root     *registry.Container
 	child    *registry.Module
-	split    int
-	switches sync.Mutex // guards settings
+	turn     chan struct{} // holds a token while settings is in use
 	settings map[string]any
+	requests atomic.Int32
+}
+
+// settle lets all that the container does in the background come to its end.
+func settle() {
+	time.Sleep(5 * time.Second)
+	synctest.Wait()
 }
 
 func (w *world) take(s step) (err error) {
@@ -43,9 +48,11 @@ func (w *world) take(s step) (err error) {
 		key := name + ".active"
 		if s.target >= w.split {
 			key = "child." + key
+		} else if bystander, ok := map[int]string{1: "registrar", 2: "guard"}[s.target]; ok {
+			key = bystander + ".active"
 		}
-		w.switches.Lock()
-		defer w.switches.Unlock()
+		w.turn <- struct{}{}
+		defer func() { <-w.turn }()
 		w.settings[key] = w.settings[key] == false
 		return c.Reload(background)
 	}
@@ -54,103 +61,103 @@ func (w *world) take(s step) (err error) {
 			return err
 		}
 	}
-	if s.verb == "refresh" {
+	switch s.verb {
+	case "refresh":
 		return refresh(background, c, name)
+	case "get":
+		return w.use(background, c, name, 0, false)
 	}
-	// A scope keeps what the lookup uses from being destroyed by a refresh.
-	scope, err := c.Scope(background)
+	return w.inScope(s.verb, c, name)
+}
+
+func (w *world) inScope(verb string, c *registry.Container, name string) error {
+	open := func(in *registry.Container, opts ...registry.Option) (*registry.Container, error) {
+		return in.Scope(background, append(opts, registry.Supply(requestNumber(w.requests.Add(1))))...)
+	}
+	var opts []registry.Option
+	if verb == "join" {
+		opts = append(opts, registry.Key("shared"))
+	}
+	scope, err := open(c, opts...)
 	if err != nil {
 		return err
 	}
-	if s.verb == "get" {
+	if verb != "leave open" {
 		defer scope.Stop(background)
 	}
-	p, err := registry.Named[*part](scope, name)
-	for k := 0; err == nil && k < len(p.held); k++ {
-		if provider, ok := p.arg(k).(registry.Provider[*part]); ok {
-			_, err = provider.Get(registry.WithScope(background, scope))
-		}
+	use := func(scope *registry.Container) error {
+		request, _ := registry.Get[requestNumber](scope)
+		ctx, end := context.WithCancel(registry.WithScope(background, scope))
+		defer end()
+		return w.use(ctx, scope, name, int(request), !w.mayCease)
 	}
-	return err
+	if verb == "nest" { // the outer scope closes while the inner one is in use
+		inner, err := open(scope)
+		if err != nil {
+			return err
+		}
+		go func() { _, _ = registry.Named[*part](inner, name) }()
+	}
+	return use(scope)
 }
 
-// A tally counts the steps that succeeded, by verb.
-type tally struct {
-	mu    sync.Mutex
-	verbs map[string]int
+// use looks a part up, and asks each of its handles. With usable, all that it gets must
+// be intact.
+func (w *world) use(ctx context.Context, c *registry.Container, name string, request int, usable bool) error {
+	p, err := registry.Named[*part](c, name)
+	if err != nil {
+		return err
+	}
+	w.follow(ctx, p, request, usable, 2)
+	return nil
 }
 
-func (t *tally) count(verb string) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.verbs[verb]++
-}
-
-// playRandom runs scripts of the verbs at once on random graphs. With nested,
-// part of each graph is in a child container.
-func playRandom(t *testing.T, nested bool, verbs ...string) {
-	done := tally{verbs: map[string]int{}}
-	rapid.Check(t, func(t *rapid.T) {
-		s := drawSketch(t, 60)
-		w := &world{split: len(s), settings: map[string]any{}}
-		if nested {
-			w.split = rapid.IntRange(0, len(s)).Draw(t, "split")
+func (w *world) follow(ctx context.Context, p *part, request int, usable bool, depth int) {
+	w.ref.inspect(p, request, usable)
+	for k := 0; k < len(p.held) && depth > 0; k++ {
+		for _, got := range through(ctx, p.arg(k)) {
+			// An aggregate goes with its owner, which a refresh may have replaced.
+			w.follow(ctx, got, request, usable && (request == 0 || w.ref.flags(got) != gen.Aggregate), depth-1)
 		}
-		for k := range w.split {
-			s[k].needs = slices.DeleteFunc(s[k].needs, func(n sketchNeed) bool { return n.target >= w.split && n.target < len(s) })
-		}
-		ref := &referee{sketch: s, salt: rapid.Int().Draw(t, "salt"), counts: map[*part]map[string]int{}, racing: nested,
-			odds: rapid.SampledFrom([]uint32{1 << 20, 40, 12}).Draw(t, "odds")}
-		r := s.rig()
-		r.every = ref.hook
-		opts := []registry.Option{registry.WithConfig(config.Map(w.settings)), registry.WithLogger(slog.New(slog.DiscardHandler))}
-		if rapid.Bool().Draw(t, "sequential") {
-			opts = append(opts, registry.Sequential())
-		}
-		c, err := registry.New(moduleOf(r.components[:w.split]...), opts...)
-		require.NoError(t, err)
-		w.root, w.child = c, moduleOf(r.components[w.split:]...)
-		drawStep := rapid.Custom(func(t *rapid.T) step {
-			return step{rapid.SampledFrom(verbs).Draw(t, "verb"), rapid.IntRange(0, len(s)-1).Draw(t, "target")}
-		})
-		scripts := rapid.SliceOfN(rapid.SliceOfN(drawStep, 1, 6), 1, 3).Draw(t, "scripts")
-
-		if c.Start(background) == nil {
-			if nested && rapid.Bool().Draw(t, "loaded") {
-				_ = w.take(step{verb: "load"}) // which may fail, like any step
-			}
-			var users sync.WaitGroup
-			for _, script := range scripts {
-				users.Add(1)
-				go func() {
-					defer users.Done()
-					for _, s := range script {
-						if w.take(s) == nil {
-							done.count(s.verb)
-						}
-					}
-				}()
-			}
-			users.Wait()
-			if err := c.Stop(background); err != nil {
-				require.ErrorIs(t, err, errInjected)
-			}
-		}
-		if breaches := ref.verdict(); len(breaches) > 0 {
-			t.Fatalf("%v\ngraph %+v split at %d\nsteps %v\nlog %v", breaches, s, w.split, scripts, r.log)
-		}
-	})
-	for _, verb := range verbs {
-		require.Greater(t, done.verbs[verb], 50, "%q succeeded too seldom for the test to mean much", verb)
 	}
 }
 
-func TestRandomGraphsKeepTheirPromises(t *testing.T) {
-	seeded(t, "1500")
-	playRandom(t, false, "get", "get", "refresh", "refresh", "switch", "leave open")
+// through returns the parts behind a handle.
+func through(ctx context.Context, v any) (all []*part) {
+	switch v := v.(type) {
+	case registry.Provider[*part]:
+		if p, _ := v.Get(ctx); p != nil {
+			all = append(all, p)
+		}
+	case registry.Provider[[]*part]:
+		all, _ = v.Get(ctx)
+	case registry.Provider[registry.Provider[*part]]:
+		inner, _ := v.Get(ctx)
+		return through(ctx, inner)
+	case []registry.Provider[*part]:
+		for _, inner := range v {
+			all = append(all, through(ctx, inner)...)
+		}
+	case registry.Ref[*part]:
+		if p := v.Get(); p != nil {
+			all = append(all, p)
+		}
+	case registry.Ref[[]*part]:
+		return v.Get()
+	case []registry.Ref[*part]:
+		for _, inner := range v {
+			all = append(all, inner.Get())
+		}
+	}
+	return all
 }
 
-func TestRandomGraphsWithAChildAndARacingStop(t *testing.T) {
-	seeded(t, "1500")
-	playRandom(t, true, "refresh", "load", "get", "unload", "refresh", "switch", "leave open", "stop")
+// survey checks, once all is quiet, that the root leads to nothing of an older epoch or
+// of a request.
+func (w *world) survey() {
+	settle()
+	w.ref.calmDown()
+	for k := range w.split {
+		_ = w.use(background, w.root, nameOf(k), 0, true) // it may be off, scoped or stopped
+	}
 }
