@@ -1,8 +1,10 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -99,6 +101,17 @@ func (s *shutdown) unfinishedLocked() []*node {
 		nodes = append(nodes, nodesOf(stops[at].tx.made)...)
 	}
 	return nodes
+}
+
+// leaveToLate notes that the stop ends with a late teardown.
+func (s *shutdown) leaveToLate(report bool) {
+	r := s.realm
+	r.tree.mu.Lock()
+	r.markLateLocked(s)
+	r.tree.mu.Unlock()
+	if report {
+		s.steps.add(fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), cmp.Or(s.steps.ctx.Err(), errLateChild)))
+	}
 }
 
 // waitingFor names the singletons that are being built, for a message.

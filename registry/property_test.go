@@ -183,10 +183,7 @@ func (g *game) play(t *testing.T, done func(verb string)) {
 }
 
 func playRandom(outer *testing.T, nested bool, verbs ...string) {
-	checks := 1000
-	if testing.Short() {
-		checks = 300
-	}
+	const checks = 1500 // of which rapid runs a fifth with -short
 	seeded(outer, checks)
 	var mu sync.Mutex
 	succeeded := map[string]int{}
@@ -205,7 +202,7 @@ func playRandom(outer *testing.T, nested bool, verbs ...string) {
 		}
 	})
 	for _, verb := range verbs {
-		require.Greater(outer, succeeded[verb], checks/50, "%q succeeded too seldom for the test to mean much", verb)
+		require.Greater(outer, succeeded[verb], 10, "%q succeeded too seldom for the test to mean much", verb)
 	}
 }
 

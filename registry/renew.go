@@ -152,7 +152,7 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 			return nil, true, nil
 		}
 	}
-	if !sameInterception(was, n) {
+	if !sameInterception(was, n) || was != n && tx.losesAggregate(old, was, n) {
 		return nil, true, nil
 	}
 	for _, e := range n.Edges {
@@ -171,6 +171,15 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 		}
 	}
 	return updates, false, nil
+}
+
+// losesAggregate reports whether a Provider of old has made an aggregate that it does not
+// lead to any more.
+func (tx *transaction) losesAggregate(old *instance, was, n *node) bool {
+	return slices.ContainsFunc(was.Edges, func(e edge) bool {
+		kept := func(other edge) bool { return slotOf(other.To) == slotOf(e.To) }
+		return !e.Strong() && spreads(was, e) && !slices.ContainsFunc(n.Edges, kept) && tx.hasAggregate(old, e.To)
+	})
 }
 
 func ownsAggregate(l link) bool {

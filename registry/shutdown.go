@@ -1,17 +1,13 @@
 package registry
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/deadline"
 	"github.com/fitscan/fit/registry/internal/ownership"
-	"github.com/fitscan/fit/registry/internal/plan"
-	"github.com/fitscan/fit/registry/wiring"
 )
 
 // A shutdown is one stop of a realm. It belongs to the goroutine that runs it, but for
@@ -166,102 +162,9 @@ func (s *shutdown) endTheRest() {
 		}
 		s.steps.destroy(needed)
 	}
-}
-
-// transient are the lifetimes of the components that are no singletons.
-const transient = wiring.Prototype | wiring.Aggregate | wiring.Scoped
-
-// scopedLocked lists the components that a scope of r may have built, or may yet build.
-func (r *realm) scopedLocked() (nodes []*node) {
-	p := r.plan()
-	if r.scopes.noneLocked() {
-		if p.HasScoped && p.NeedsSorting { // a hook may yet open one
-			return nodesWith(p, wiring.Scoped|wiring.Aggregate)
-		}
-		return nil
+	if !late && s.inUse == nil { // those that need only what the ancestors hold
+		s.awaitLookups()
 	}
-	plans := []*plan.Plan{p}
-	for _, s := range r.scopes.allLocked() {
-		if !slices.Contains(plans, s.view.Plan) {
-			plans = append(plans, s.view.Plan)
-		}
-	}
-	for _, p := range plans {
-		nodes = append(nodes, nodesWith(p, transient)...)
-	}
-	return nodes
-}
-
-func nodesWith(p *plan.Plan, flags wiring.Flags) (nodes []*node) {
-	for _, n := range p.Graph.Nodes {
-		if n.Flags&flags != 0 {
-			nodes = append(nodes, n)
-		}
-	}
-	return nodes
-}
-
-// spares implements [supervisor.spares]. No new lookup can get i. But one that is under
-// way may be running a constructor with it, and a scope that was opened during the stop
-// may hold it. spares ends those first.
-func (s *shutdown) spares(i *instance) bool {
-	r, t := s.realm, s.realm.tree
-	if s.inUse == nil && i.needsDestroying() {
-		t.mu.Lock()
-		inScope, inLookup := !r.scopes.noneLocked(), !r.lookups.idleLocked()
-		needed := (inScope || inLookup) && s.transientNeedsLocked().has(i)
-		if needed && inLookup {
-			r.lookups.haltLocked()
-		}
-		t.mu.Unlock()
-		if needed && inLookup && !s.awaitConstructors(r.lookups.haltedAreOverLocked) {
-			s.inUse = s.transientNeeds
-		}
-		if needed && inScope && !s.closingScopes {
-			s.closeScopes()
-		}
-	}
-	if !s.inUse.has(i) {
-		return false
-	}
-	s.spared = append(s.spared, i)
-	return true
-}
-
-// transientNeedsLocked returns all that is needed by the components of the realm that
-// are no singletons.
-func (s *shutdown) transientNeedsLocked() slotSet {
-	if s.transientNeeds == nil {
-		roots := s.realm.scopedLocked()
-		for _, p := range append(s.realm.lookups.olderPlansLocked(), s.realm.plan()) {
-			roots = append(roots, nodesWith(p, transient)...)
-		}
-		s.transientNeeds = slotSet{}
-		maps.Copy(s.transientNeeds, s.steps.calls.neededLocked(roots))
-	}
-	return s.transientNeeds
-}
-
-// awaitConstructors waits for lookups to end, and notes an error if they do not. One of
-// them may have called Stop, so the wait has an end even if the stop has none.
-func (s *shutdown) awaitConstructors(ended func() bool) bool {
-	t := s.realm.tree
-	if s.abandonsBuilds {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		return ended()
-	}
-	ctx, cancel := s.realm.bounded(s.steps.ctx)
-	defer cancel()
-	limit := s.limit
-	if ctx != s.steps.ctx {
-		limit = deadline.EachStep(ctx)
-	}
-	if limit.Await(func(giveUp <-chan struct{}) bool { return t.await(giveUp, ended) }) {
-		return true
-	}
-	s.steps.add(fmt.Errorf("the stop gave up waiting for the constructor of a prototype, an aggregate or a scoped instance: %w", ctx.Err()))
-	return false
 }
 
 // awaitDrain waits for whoever destroys what a refresh has replaced.
@@ -269,40 +172,6 @@ func (s *shutdown) awaitDrain() {
 	if s.awaitsRefreshes && !s.steps.await(s.realm.tree.epochs.settledLocked) {
 		s.steps.hung("what a refresh replaced to be destroyed")
 		s.awaitsRefreshes = false
-	}
-}
-
-// closeScopes closes the realm's scopes, and allows no more. What may have opened them
-// ends first: the servers that a refresh has replaced, and the run methods that can
-// reach the container.
-func (s *shutdown) closeScopes() {
-	r, t := s.realm, s.realm.tree
-	s.closingScopes = true
-	s.endScopeOpeners()
-	t.mu.Lock()
-	r.scopes.refuseLocked()
-	open := r.scopes.allLocked()
-	if slices.ContainsFunc(open, func(s *scope) bool { return !s.lookups.idle() }) {
-		r.lookups.haltLocked()
-	}
-	t.mu.Unlock()
-	if len(open) == 0 {
-		return
-	}
-	reported := len(s.steps.errs)
-	for _, scope := range slices.Backward(open) {
-		s.steps.do(func() string { return "closing a scope" }, func() error { return scope.close(s.steps.ctx, true) })
-	}
-	t.mu.Lock()
-	stuck := len(s.steps.errs) > reported && slices.ContainsFunc(open, (*scope).isStuckLocked)
-	t.mu.Unlock()
-	if !stuck && !s.steps.await(r.scopes.noneLocked) && len(s.steps.errs) == reported {
-		s.steps.hung("a scope that is being closed")
-	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if slices.ContainsFunc(open, (*scope).isStuckLocked) {
-		s.inUse = s.transientNeedsLocked()
 	}
 }
 
@@ -339,15 +208,4 @@ func (s *shutdown) finish() error {
 		t.epochs.unpin(s.steps.ctx, &s.pin)
 	}
 	return err
-}
-
-// leaveToLate notes that the stop ends with a late teardown.
-func (s *shutdown) leaveToLate(report bool) {
-	r := s.realm
-	r.tree.mu.Lock()
-	r.markLateLocked(s)
-	r.tree.mu.Unlock()
-	if report {
-		s.steps.add(fmt.Errorf("the stop gave up%s: %w", r.waitingFor(), cmp.Or(s.steps.ctx.Err(), errLateChild)))
-	}
 }
