@@ -53,7 +53,7 @@ func (a *app) initialize(ctx context.Context, args []string) error {
 	}
 	edit, action := adopt.Create(dir, module), output.Create
 	if pkg != nil {
-		edit, action, dir = pkg.Complete(module.Dir), output.Update, pkg.Dir
+		edit, action, dir = pkg.Complete(module), output.Update, pkg.Dir
 	}
 	if len(edit.Lines) == 0 {
 		fmt.Fprintf(a.stdout, "%s is set up already; nothing has changed\n", a.relative(edit.Path))

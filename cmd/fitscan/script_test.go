@@ -42,11 +42,6 @@ func TestScripts(t *testing.T) {
 			return telemetry.Run()
 		},
 		Condition: func(cond string) (bool, error) {
-			if cond == "downloaded" { // the module cache has all of go.mod, and not just what a build needs
-				download := exec.Command("go", "mod", "download")
-				download.Env = append(os.Environ(), "GOPROXY=off")
-				return download.Run() == nil, nil
-			}
 			if cond != "cgo" {
 				return false, fmt.Errorf("unknown condition %s", cond)
 			}

@@ -17,8 +17,6 @@ import (
 	"strings"
 )
 
-const generateLine = "//go:generate go tool fitscan"
-
 // A Main is the source of a main package.
 type Main struct {
 	Dir string
@@ -101,7 +99,7 @@ func Find(dir string, tags []string) (mains []*Main, anyGo bool, err error) {
 		}
 		if at = filepath.Clean(at); at != dir {
 			_, err := os.Stat(filepath.Join(at, "go.mod"))
-			if name := e.Name(); err == nil || name == "vendor" || name == "testdata" || strings.ContainsAny(name[:1], "._") {
+			if name := e.Name(); err == nil || filepath.Base(filepath.Dir(at)) == "vendor" && filepath.Dir(at) != dir || name == "testdata" || strings.ContainsAny(name[:1], "._") {
 				return fs.SkipDir
 			}
 		}
@@ -124,14 +122,14 @@ type Edit struct {
 }
 
 // Complete adds the missing lines above the package clause, where gofmt keeps
-// them. The root scans the whole of the module in moduleDir.
-func (m *Main) Complete(moduleDir string) Edit {
+// them. The root scans the whole module.
+func (m *Main) Complete(module Module) Edit {
 	e := Edit{Path: m.path, Old: m.src}
 	if !m.Generates {
-		e.Lines = append(e.Lines, generateLine)
+		e.Lines = append(e.Lines, generateLine(m.Dir, module))
 	}
 	if !m.Scans {
-		e.Lines = append(e.Lines, scanLine(m.Dir, moduleDir))
+		e.Lines = append(e.Lines, scanLine(m.Dir, module.Dir))
 	}
 	at, text := m.fset.File(m.file.Package).Offset(m.file.Package), strings.Join(e.Lines, "\n")+"\n"
 	if before := bytes.TrimRight(bytes.TrimPrefix(m.src[:at], []byte("\ufeff")), " \t"); len(before) > 0 && before[len(before)-1] != '\n' {
@@ -152,11 +150,13 @@ func (m *Main) Complete(moduleDir string) Edit {
 // Create makes a main.go in dir that runs the components of the whole module.
 func Create(dir string, module Module) Edit {
 	rel, _ := filepath.Rel(module.Dir, dir) // both are absolute
-	e := Edit{Path: filepath.Join(dir, "main.go"), Lines: []string{generateLine, scanLine(dir, module.Dir)}}
+	e := Edit{Path: filepath.Join(dir, "main.go"), Lines: []string{generateLine(dir, module), scanLine(dir, module.Dir)}}
 	e.New = fmt.Appendf(nil, "%s\npackage main\n\nimport %q\n\nfunc main() { fitgen.Main() }\n",
 		strings.Join(e.Lines, "\n"), path.Join(module.Path, filepath.ToSlash(rel), "fitgen"))
 	return e
 }
+
+func generateLine(dir string, module Module) string { return "//go:generate " + module.commandIn(dir) }
 
 func scanLine(dir, moduleDir string) string {
 	up, _ := filepath.Rel(dir, moduleDir) // both are absolute

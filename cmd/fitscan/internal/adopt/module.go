@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 )
@@ -25,6 +24,8 @@ type Module struct {
 	// hasFit is set if the go command knows where fit is, and hasTool if
 	// `go tool fitscan` works.
 	hasFit, hasTool bool
+	install         install
+	toolFile        string // for byModFile
 }
 
 // ReadModule reads the go.mod in dir, without the network.
@@ -52,10 +53,12 @@ func ReadModule(ctx context.Context, dir string) (Module, error) {
 	}
 	fit := path{fitModule}
 	required := file.Module == fit || slices.Contains(file.Require, fit)
-	return Module{
+	m := Module{
 		Dir: dir, Path: file.Module.Path, hasTool: required && slices.Contains(file.Tool, path{fitTool}),
 		hasFit: required || slices.Contains(file.Replace, struct{ Old path }{fit}),
-	}, nil
+	}
+	m.install = m.findInstall()
+	return m, nil
 }
 
 // ToolSteps returns the commands that make `go tool fitscan` work, if it does not.
@@ -74,24 +77,18 @@ func (m Module) ToolSteps() []string {
 	return []string{"go mod edit -replace " + quote(fitModule+"="+checkout()) + " -tool " + fitTool, require}
 }
 
-// Command returns one that runs fitscan in the module without a change to its go.mod.
-func (m Module) Command() string {
+// fitSteps returns the commands that make the go:generate line work, and let
+// the go command find the library.
+func (m Module) fitSteps() []string {
 	switch version := downloaded(); {
-	case m.hasTool:
-		return "go tool fitscan"
+	case m.install == asTool:
+		return m.ToolSteps()
+	case m.hasFit:
+		return nil
 	case version != "":
-		return "go run " + fitTool + "@" + version
+		return []string{"go get " + fitModule + "@" + version}
 	}
-	return "fitscan"
-}
-
-// downloaded returns this program's version if it was downloaded, so that fit can
-// be too, and otherwise "".
-func downloaded() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Sum != "" && info.Main.Replace == nil {
-		return info.Main.Version
-	}
-	return ""
+	return []string{"go mod edit -replace " + quote(fitModule+"="+checkout())}
 }
 
 // Vendored reports whether the module has a vendor folder to keep in step.
@@ -100,14 +97,14 @@ func (m Module) Vendored() bool {
 	return err == nil
 }
 
-// Steps returns [Module.ToolSteps], and then the commands that generate the registry.
+// Steps returns the commands that complete go.mod and generate the registry.
 func (m Module) Steps() []string {
 	// Tidying, and vendoring without -e, fail while the code imports a registry
 	// that is not generated yet.
 	if m.Vendored() {
-		return append(m.ToolSteps(), "go mod vendor -e", "go generate ./...", "go mod tidy", "go mod vendor")
+		return append(m.fitSteps(), "go mod vendor -e", "go generate ./...", "go mod tidy", "go mod vendor")
 	}
-	return append(m.ToolSteps(), "go generate ./...", "go mod tidy")
+	return append(m.fitSteps(), "go generate ./...", "go mod tidy")
 }
 
 // checkout returns the folder that this program was built from, if it is still
