@@ -23,8 +23,8 @@ type query struct {
 	local bool
 }
 
-// ask returns the packages that match a query. It also notes where their
-// dependencies are, which saves most later calls.
+// ask returns the packages that match a query. Unless it is local, it also notes
+// where their dependencies are.
 func (w *world) ask(q query) ([]place, error) {
 	defer w.disk.Time("go list")()
 	roots, err := w.load(q)
@@ -65,7 +65,7 @@ func (w *world) ask(q query) ([]place, error) {
 func (w *world) load(q query, flags ...string) ([]*packages.Package, error) {
 	cfg := packages.Config{
 		Context:    w.ctx,
-		Mode:       packages.NeedName | packages.NeedFiles | packages.NeedModule | packages.NeedImports | packages.NeedDeps,
+		Mode:       packages.NeedName | packages.NeedFiles | packages.NeedModule,
 		Dir:        w.dir,
 		Env:        environ(w.dir, w.extra),
 		BuildFlags: slices.Concat(w.flags, flags),
@@ -81,7 +81,9 @@ func (w *world) load(q query, flags ...string) ([]*packages.Package, error) {
 		cfg.Env = append(cfg.Env, "GOFLAGS="+w.env.flagsWithout("modfile"))
 		cfg.BuildFlags = append(cfg.BuildFlags, "-modfile="+file)
 	}
-	if q.local && w.env.driver == "" {
+	if !q.local || w.env.driver != "" {
+		cfg.Mode |= packages.NeedImports | packages.NeedDeps // which saves most later calls
+	} else {
 		cfg.Env = append(cfg.Env, "GOPROXY=off", "GONOPROXY=none")
 		if w.env.flag("mod") == "mod" {
 			cfg.BuildFlags = append(cfg.BuildFlags, "-mod=readonly")
