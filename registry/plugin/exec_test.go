@@ -75,12 +75,7 @@ func TestAProcessGetsItsBlock(t *testing.T) {
 
 	values["p.s"] = map[string]any{"word": "yo"}
 	require.NoError(t, r.c.Reload(t.Context()))
-	r.await("config", "{yo [a b c] map[] {9s}}")
-
-	values["p.s"] = map[string]any{"limits.x": "many"}
-	require.NoError(t, r.c.Reload(t.Context()))
-	eventually(t, func() bool { return strings.Contains(r.log.String(), "keeps its old configuration") })
-	assert.Equal(t, "p1: yo Ann", r.greet("Ann"))
+	assert.Equal(t, "{yo [a b c] map[] {9s}}", r.greet("config"))
 }
 
 func TestAProcessCallsOut(t *testing.T) {
@@ -106,16 +101,11 @@ func TestAProcessIsChosenByAlias(t *testing.T) {
 func TestBadExecutablesAreRefused(t *testing.T) {
 	r := newRig(t, hostModule)
 	require.NoError(t, r.Exec(t.Context(), script(t, "p", "p 1 plain")))
-	newer, broken := script(t, "p", "p 2 newer"), script(t, "p", "p 3 broken")
-	other, sleeper := filepath.Join(t.TempDir(), "other"), filepath.Join(t.TempDir(), "sleeper")
-	require.NoError(t, os.WriteFile(other, []byte("#!/bin/sh\nexit 7\n"), 0o755))
-	require.NoError(t, os.WriteFile(sleeper, []byte("#!/bin/sh\nexec sleep 60\n"), 0o755))
+	broken := script(t, "p", "p 3 broken")
+	other, sleeper := shell(t, "other", "exit 7"), shell(t, "sleeper", "exec sleep 60")
 	private := t.TempDir()
 	t.Setenv("TMPDIR", private)
 
-	err := r.Exec(t.Context(), newer)
-	assert.ErrorIs(t, err, plugin.ErrMismatch)
-	assert.ErrorContains(t, err, "the host lacks Wave")
 	assert.ErrorContains(t, r.Exec(t.Context(), broken), "puppet failed to create: no database")
 	assert.ErrorContains(t, r.Exec(t.Context(), other), "its process ended (exit status 7) before it said hello")
 	assert.ErrorIs(t, r.Exec(t.Context(), other+".missing"), os.ErrNotExist)
@@ -131,7 +121,7 @@ func TestBadExecutablesAreRefused(t *testing.T) {
 
 func TestACrashedProcessIsRestarted(t *testing.T) {
 	r, path := newRig(t, hostModule), script(t, "p", "p 1 plain")
-	require.NoError(t, r.Exec(t.Context(), path))
+	require.NoError(t, r.Exec(t.Context(), shell(t, "wrapper", "exec "+path)))
 	script(t, path, "p 2 plain")
 	assert.ErrorIs(t, r.fail("exit"), plugin.ErrUnavailable)
 	eventually(t, func() bool { return strings.Contains(r.log.String(), "has changed since it was loaded") })

@@ -193,16 +193,20 @@ func TestMain(m *testing.M) {
 
 // script writes an executable that runs the test binary in a role.
 func script(t testing.TB, path, role string) string {
+	self, err := os.Executable()
+	require.NoError(t, err)
+	return shell(t, path, fmt.Sprintf(`GORACE=atexit_sleep_ms=0 %s=%q exec %q "$@"`, roleVariable, role, self))
+}
+
+// shell writes a shell script. A relative path is taken to be in a new folder.
+func shell(t testing.TB, path, commands string) string {
 	if runtime.GOOS == "windows" {
 		t.Skip("needs a shell")
 	}
-	self, err := os.Executable()
-	require.NoError(t, err)
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(t.TempDir(), path)
 	}
-	text := fmt.Sprintf("#!/bin/sh\nGORACE=atexit_sleep_ms=0 %s=%q exec %q \"$@\"\n", roleVariable, role, self)
-	require.NoError(t, os.WriteFile(path, []byte(text), 0o755))
+	require.NoError(t, os.WriteFile(path, []byte("#!/bin/sh\n"+commands+"\n"), 0o755))
 	return path
 }
 

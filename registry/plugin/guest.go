@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/conf"
@@ -22,9 +23,11 @@ import (
 // A guest is a plugin's process that a host has started.
 type guest struct {
 	*kernel
-	plugin   Plugin
-	config   atomic.Pointer[process.Config]
-	stopping atomic.Bool
+	plugin Plugin
+	host   wire.Client
+	// config is what the host has sent and the plugin has not refused, and earlier what it replaced.
+	config, earlier atomic.Pointer[process.Config]
+	stopping        atomic.Bool
 	// orphaned is set if the lifeline has ended without a farewell.
 	orphaned atomic.Bool
 }
@@ -33,14 +36,15 @@ type guest struct {
 func serveHost(p Plugin, folder process.Folder, lifeline io.Reader) (err error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	g, host := &guest{plugin: p}, wire.OverSocket("the host", folder.HostSocket())
+	host := wire.OverSocket("the host", folder.HostSocket)
+	g := &guest{plugin: p, host: host}
 	go func() {
 		said, _ := io.Copy(io.Discard, lifeline) // an error ends it as well
 		g.orphaned.Store(said == 0)
 		cancel()
 	}()
 	g.config.Store(&process.Config{})
-	if g.kernel, err = newKernel(ctx, moduleOf(standIn("plugin.host", gen.Default, host, &gen.More{Service: wire.Upstream{}})), g); err != nil {
+	if g.kernel, err = newKernel(ctx, moduleOf(standIn("plugin.host", gen.Default, host, &gen.More{Service: wire.Upstream{}})), registry.WithConfig(g), registry.WithListener(g)); err != nil {
 		return err
 	}
 	listener, err := net.Listen("unix", folder.PluginSocket())
@@ -53,13 +57,14 @@ func serveHost(p Plugin, folder process.Folder, lifeline io.Reader) (err error) 
 		Verbs: map[string]wire.Verb{
 			process.VerbStart: wire.VerbOf(g.start), process.VerbConfigure: wire.VerbOf(g.reload),
 			process.VerbHealth: wire.VerbOf(g.health), process.VerbStop: wire.VerbOf(g.stop),
+			process.VerbPing: func(context.Context, *wire.Request) (any, error) { return nil, nil },
 		},
 	}}
 	go server.Serve(listener)
 	defer server.Close()
 	defer host.Close()
 	defer func() { err = errors.Join(err, g.leave(folder)) }()
-	hello := process.Hello{Name: p.Name, Version: p.Version, Level: p.Level, Services: process.Signatures(servicesOf(p.Module))}
+	hello := process.Introduce(p.Name, p.Version, p.Level, servicesOf(p.Module))
 	if err := host.Do(ctx, process.VerbHello, hello, nil); err != nil && ctx.Err() == nil {
 		return err
 	}
@@ -99,12 +104,28 @@ func accepts(socket string) bool {
 	return err == nil
 }
 
-// Layers implements config.Source with what the host has sent last.
+// Layers implements config.Source with the host's configuration.
 func (g *guest) Layers(l *conf.Loader) ([]conf.Layer, error) { return g.config.Load().Layers(l) }
 
 func (g *guest) reload(ctx context.Context, config process.Config) (struct{}, error) {
-	g.config.Store(&config)
-	return struct{}{}, g.container.Reload(ctx)
+	g.earlier.Store(g.config.Swap(&config))
+	err := g.container.Reload(ctx)
+	if err != nil {
+		g.config.Store(g.earlier.Load())
+	}
+	return struct{}{}, err
+}
+
+// OnEvent implements [lifecycle.Listener]. It tells the host of a reload that was taken
+// back after it had succeeded, because a run method failed. Only that failure is of no
+// refresh that took time.
+func (g *guest) OnEvent(ctx context.Context, event lifecycle.Event) {
+	if event.Kind == lifecycle.RefreshFailed && event.Duration == 0 && event.Container == "" {
+		g.config.Store(g.earlier.Load())
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_ = g.host.Do(ctx, process.VerbUndone, event.Err.Error(), nil) // a host of the first release refuses it
+	}
 }
 
 func (g *guest) start(ctx context.Context, config process.Config) ([]wire.Offer, error) {

@@ -22,11 +22,15 @@ type HandlerOptions struct {
 // have its URL in their configuration. It can be mounted under any path. It listens
 // on nothing: the address and the TLS settings are those of the caller's server.
 func Handler(c *registry.Container, opts HandlerOptions) (http.Handler, error) {
-	return newHandler(c, opts, "")
+	server, err := newHandler(c, opts, "")
+	if err != nil {
+		return nil, err
+	}
+	return server, nil
 }
 
 // newHandler is Handler for a container that may be only the kernel around a plugin.
-func newHandler(c *registry.Container, opts HandlerOptions, plugin string) (http.Handler, error) {
+func newHandler(c *registry.Container, opts HandlerOptions, plugin string) (*wire.Server, error) {
 	switch {
 	case opts.Token == "":
 		return nil, errors.New("a plugin handler needs a token; without one, anyone who reaches it could call every service")

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry"
@@ -18,6 +19,14 @@ import (
 // A Host loads plugins into a container. They stop with it, in reverse order of
 // their levels. A Host is safe for concurrent use.
 type Host struct {
+	// StartTimeout bounds each start or reload of an executable that no caller's
+	// context does: those of Watch, and restarts. The default is 2 minutes.
+	StartTimeout time.Duration
+	// FreezeTimeout is how long an executable may answer nothing before it is killed
+	// and restarted. The default is 10 seconds. A negative one means never, as a
+	// debugger needs. Set both before anything is loaded.
+	FreezeTimeout time.Duration
+
 	container *registry.Container
 
 	mu        sync.Mutex

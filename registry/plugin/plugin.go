@@ -22,8 +22,8 @@ var (
 	// ErrUnavailable means that nothing implements the service, or that the
 	// implementer did not answer. If it crashed, it may have acted on the call.
 	ErrUnavailable = wire.ErrUnavailable
-	// ErrMismatch means that two programs were built from different versions of
-	// a service's interface.
+	// ErrMismatch means that the other program lacks the method, or that the two
+	// disagree on the type of an argument, a result or a field that both have.
 	ErrMismatch = wire.ErrMismatch
 	// ErrRefused means that a server did not take the call: the token is wrong,
 	// or the request is too large or malformed.

@@ -11,15 +11,25 @@ import (
 	"github.com/fitscan/fit/registry/plugin/internal/wire"
 )
 
+// settings is the block of a proxy.
+type settings struct {
+	use string
+	wire.Address
+}
+
+func (s *settings) keys() []wire.AddressKey {
+	return append([]wire.AddressKey{{Name: "use", Value: &s.use}}, s.Keys()...)
+}
+
 // Proxy returns the table entry of a service's proxy.
 func Proxy[T any](s Service[T]) gen.Component {
 	service := s.describe()
 	more := &gen.More{Annotations: gen.Names{"service"}, Service: service}
 	// As placeholders, the keys fall back to the enclosing containers: what the
 	// host chooses holds for its plugins' proxies too.
-	for _, key := range []string{"use", "url", "token", "ca", "cert", "key"} {
-		setting := gen.Setting{Name: key, Type: (*string)(nil), Template: "${" + s.Name + "." + key + ":}"}
-		if key == "token" {
+	for _, key := range new(settings).keys() {
+		setting := gen.Setting{Name: key.Name, Type: (*string)(nil), Template: "${" + s.Name + "." + key.Name + ":}"}
+		if key.Secret {
 			setting.Flags = gen.Secret
 		}
 		more.Settings = append(more.Settings, setting)
@@ -28,15 +38,15 @@ func Proxy[T any](s Service[T]) gen.Component {
 		Name: s.Name, Type: service.Type, Pos: s.Pos, Flags: gen.Proxy | gen.Export | gen.NoClose, More: more,
 		Needs: []gen.Need{{Type: (**registry.Container)(nil)}},
 		New: func(c *gen.Call) {
-			values := map[string]string{}
-			for i, setting := range more.Settings {
-				values[setting.Name], _ = c.Values[i].(string)
+			var values settings
+			for i, key := range values.keys() {
+				*key.Value, _ = c.Values[i].(string)
 			}
 			r := &Route[T]{}
-			if values["url"] != "" {
+			if values.URL != "" {
 				c.Cleanup, c.Err = s.dial(r, service, values, c.Args[0].(*registry.Container))
 			} else {
-				c.Err = s.route(r, service, values["use"], c.Args[0].(*registry.Container))
+				c.Err = s.route(r, service, values.use, c.Args[0].(*registry.Container))
 			}
 			c.Value = s.Proxy(r)
 		},
@@ -72,15 +82,11 @@ func (s *Service[T]) route(r *Route[T], service *wire.Service, use string, c *re
 }
 
 // dial leads r to the URL among a proxy's settings.
-func (s *Service[T]) dial(r *Route[T], service *wire.Service, values map[string]string, c *registry.Container) (cleanup func(), err error) {
-	var client wire.Client
-	config, err := wire.LoadTLS(values["ca"], values["cert"], values["key"])
-	if err == nil {
-		client, err = wire.OverTCP(values["url"], values["token"], config)
-	}
+func (s *Service[T]) dial(r *Route[T], service *wire.Service, values settings, c *registry.Container) (cleanup func(), err error) {
+	client, err := wire.Dial(values.Address)
 	if err != nil {
 		return nil, fmt.Errorf("in the block %s: %w", s.Name, err)
 	}
-	r.fixed = s.Remote(&Client{client, service, values["use"], c})
+	r.fixed = s.Remote(&Client{client, service, values.use, c})
 	return client.Close, nil
 }

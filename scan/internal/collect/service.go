@@ -2,7 +2,6 @@ package collect
 
 import (
 	"go/types"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -23,6 +22,8 @@ var proxySettings = []struct{ key, description string }{
 	{"ca", "A PEM file of the authorities to trust, in place of the system's."},
 	{"cert", "A PEM file with the certificate to show to the server."},
 	{"key", "A PEM file with the key of cert."},
+	{"proxy", `The URL of a proxy on the way to url, or "environment" for HTTPS_PROXY and its kin.`},
+	{"idleTimeout", "How long an unused connection to url is kept. The default is 90s."},
 }
 
 // service adds the service obj and its proxy to p.
@@ -46,7 +47,7 @@ func (c *Collector) service(p *Package, d *marks.Decl, obj *types.TypeName, ifac
 	for _, setting := range proxySettings {
 		b.c.Settings = append(b.c.Settings, model.Setting{
 			Name: setting.key, Pos: b.c.Pos, Type: c.Types.Add(types.Typ[types.String]), Shape: &model.Shape{Kind: "string"},
-			Template: "${" + b.c.Name + "." + setting.key + ":}", Description: setting.description, Secret: setting.key == "token",
+			Template: "${" + b.c.Name + "." + setting.key + ":}", Description: setting.description, Secret: setting.key == "token" || setting.key == "proxy",
 		})
 	}
 	b.c.Service, b.c.Broken = s, d.Damaged || c.Report.FailedSince(before)
@@ -79,92 +80,13 @@ func (b *builder) serviceMethod(m *types.Func) model.Method {
 			Hint("a call to another process can time out or fail: write %s(ctx context.Context, …) (…, error)", m.Name())
 	default:
 		for _, v := range slices.Concat(params[1:], results[:len(results)-1]) {
-			if why := b.barrier(v.Type(), map[string]bool{}); why != "" {
+			if why := b.barrier(v.Type()); why != "" {
 				b.Report.Errorf(pos, "%s has the type %s, which cannot cross a process: %s", what, typeset.Text(v.Type()), why).
 					Hint(`values travel as JSON: use plain data, tag a field json:"-" to leave it out, or add MarshalJSON and UnmarshalJSON`)
 			}
 		}
 	}
 	return method
-}
-
-// barrier says why a t would not come out of JSON as it went in, or is empty.
-func (b *builder) barrier(t types.Type, seen map[string]bool) string {
-	text := typeset.Text(t)
-	if named, ok := types.Unalias(t).(*types.Named); ok {
-		if seen[typeset.Key(named)] {
-			return ""
-		}
-		seen[typeset.Key(named)] = true
-		b.Env.Deepen(named)
-	}
-	if encodes, why := encodesItself(t, "JSON", "Text"); encodes {
-		return why
-	}
-	switch u := t.Underlying().(type) {
-	case *types.Basic:
-		if u.Info()&types.IsComplex != 0 || u.Kind() == types.UnsafePointer {
-			return "JSON has no " + u.Name()
-		}
-		return ""
-	case *types.Map:
-		if why := b.barrier(u.Key(), seen); why != "" {
-			return why
-		}
-		basic, _ := u.Key().Underlying().(*types.Basic)
-		if encodes, _ := encodesItself(u.Key(), "Text"); !encodes && (basic == nil || basic.Info()&(types.IsString|types.IsInteger) == 0) {
-			return typeset.Text(u.Key()) + " cannot be a key in JSON"
-		}
-		return b.barrier(u.Elem(), seen)
-	case *types.Struct:
-		return b.fieldBarrier(text, u, seen)
-	case *types.Interface:
-		return text + " is an interface"
-	case *types.Chan:
-		return text + " is a channel"
-	case interface{ Elem() types.Type }:
-		return b.barrier(u.Elem(), seen)
-	}
-	return text + " is a function"
-}
-
-func (b *builder) fieldBarrier(owner string, s *types.Struct, seen map[string]bool) string {
-	for i := range s.NumFields() {
-		f := s.Field(i)
-		if f.Name() == "_" || reflect.StructTag(s.Tag(i)).Get("json") == "-" {
-			continue
-		}
-		if _, isStruct := f.Type().Underlying().(*types.Struct); !f.Exported() && !(f.Embedded() && isStruct) {
-			return "the field " + f.Name() + " of " + owner + " is unexported"
-		}
-		if why := b.barrier(f.Type(), seen); why != "" {
-			return why + ", in the field " + f.Name() + " of " + owner
-		}
-	}
-	return ""
-}
-
-// encodesItself reports whether t has a Marshal method for one of the formats, and
-// if so what is wrong with that, if anything.
-func encodesItself(t types.Type, formats ...string) (encodes bool, why string) {
-	if types.IsInterface(t) || typeset.IsPointer(t) {
-		return false, ""
-	}
-	for _, format := range formats {
-		marshal, path, _ := types.LookupFieldOrMethod(t, true, nil, "Marshal"+format)
-		unmarshal, _, _ := types.LookupFieldOrMethod(t, true, nil, "Unmarshal"+format)
-		s, _ := t.Underlying().(*types.Struct)
-		switch {
-		case marshal == nil:
-			continue
-		case unmarshal == nil:
-			why = typeset.Text(t) + " has Marshal" + format + " but no Unmarshal" + format
-		case len(path) > 1 && s.NumFields() > 1:
-			why = typeset.Text(t) + " gets Marshal" + format + " from the embedded " + s.Field(path[0]).Name() + ", which drops its other fields"
-		}
-		return true, why
-	}
-	return false, ""
 }
 
 // declaredErrors names the errors of the service's package that every build of the

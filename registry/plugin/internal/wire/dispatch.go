@@ -24,6 +24,7 @@ type Dispatcher struct {
 
 	services sync.Map // of *Service, by ID
 	routes   sync.Map // of *Route[any], by route.Want
+	clients  sync.Map // of Client, by Address
 }
 
 // service returns nil for a service that only other processes know.
@@ -40,39 +41,87 @@ func (d *Dispatcher) service(id string) *Service {
 	return nil
 }
 
-func (d *Dispatcher) dispatch(ctx context.Context, id, method string, request Request) (Reply, *refusal) {
+// fromPluginKey marks the context of a call that one of the host's own plugins has made.
+type fromPluginKey struct{}
+
+// FromPlugin reports whether ctx is that of a call from a plugin's process to its host.
+func FromPlugin(ctx context.Context) bool { return ctx.Value(fromPluginKey{}) != nil }
+
+// dispatch passes a request for another process on as it is. So caller and implementer
+// may share a method or a field that the host between them lacks.
+func (d *Dispatcher) dispatch(ctx context.Context, id, method string, request *Request) (*Reply, *refusal) {
 	s, want := d.service(id), route.Want{Service: id, Use: request.Use, Inbound: !d.Trusted}
+	if d.Trusted {
+		ctx = context.WithValue(ctx, fromPluginKey{}, true)
+	}
 	if s != nil {
-		switch m := s.Methods[method]; {
-		case m == nil:
-			return Reply{}, refuse(http.StatusConflict, ErrMismatch, "the server's %s has no method %s", s.Name, method)
-		case request.Signature != "" && request.Signature != m.Digest():
-			return Reply{}, refuse(http.StatusConflict, ErrMismatch, "the server's %s has %s%s, and the caller's differs", s.Name, method, m.Signature())
-		}
 		want.Type = s.Type
 	}
 	if s != nil && want.Use == "" {
-		if d.Trusted {
+		if d.Trusted && s.same(method, request) {
 			if proxy, err := registry.Named[any](d.Container, id); err == nil {
 				return d.call(ctx, s, method, proxy, request)
 			}
 		}
-		want.Use, _, _, _ = d.Router.Config().Text(s.Name + ".use") // the proxy has reported a bad one
+		want.Use = d.setting(s, "use")
+		if d.Trusted && d.setting(s, "url") != "" {
+			client, err := d.dial(s)
+			if err != nil {
+				return nil, refuse(http.StatusBadGateway, ErrUnavailable, "in the block %s: %v", s.Name, err)
+			}
+			client.Use = want.Use
+			return passOn(ctx, client, id, method, request)
+		}
 	}
 	binding, err := d.enter(ctx, want)
 	if err != nil {
-		return Reply{}, &refusal{http.StatusServiceUnavailable, err}
+		return nil, &refusal{http.StatusServiceUnavailable, err}
 	}
 	defer binding.Leave()
-	client, remote := binding.To.(Client)
-	if !remote {
-		return d.call(ctx, s, method, binding.To, request)
+	if client, remote := binding.To.(Client); remote {
+		return passOn(ctx, client, id, method, request)
 	}
-	reply, err := client.Post(ctx, "call/"+id+"/"+method, request)
+	if refused := s.check(method, request); refused != nil {
+		return nil, refused
+	}
+	return d.call(ctx, s, method, binding.To, request)
+}
+
+func passOn(ctx context.Context, client Client, id, method string, request *Request) (*Reply, *refusal) {
+	reply, err := client.post(ctx, "call/"+id+"/"+method, request)
 	if err != nil {
-		return Reply{}, &refusal{http.StatusBadGateway, err}
+		return nil, &refusal{http.StatusBadGateway, err}
 	}
 	return reply, nil
+}
+
+// setting returns a key of the block of the proxy for s, which has reported a bad one.
+func (d *Dispatcher) setting(s *Service, key string) string {
+	text, _, _, _ := d.Router.Config().Text(s.Name + "." + key)
+	return text
+}
+
+// dial returns a client for the URL that the proxy for s has.
+func (d *Dispatcher) dial(s *Service) (Client, error) {
+	var address Address
+	for _, key := range address.Keys() {
+		*key.Value = d.setting(s, key.Name)
+	}
+	if client, ok := d.clients.Load(address); ok {
+		return client.(Client), nil
+	}
+	client, err := Dial(address)
+	if err == nil {
+		d.clients.Store(address, client)
+	}
+	return client, err
+}
+
+// Close closes the connections to other servers that no call is using.
+func (d *Dispatcher) Close() {
+	for _, client := range d.clients.Range {
+		client.(Client).Close()
+	}
 }
 
 // enter keeps only the routes that lead somewhere, so callers cannot pile them up.
@@ -88,16 +137,21 @@ func (d *Dispatcher) enter(ctx context.Context, want route.Want) (*Binding[any],
 	return binding, err
 }
 
-func (d *Dispatcher) call(ctx context.Context, s *Service, method string, to any, request Request) (reply Reply, _ *refusal) {
+func (d *Dispatcher) call(ctx context.Context, s *Service, method string, to any, request *Request) (reply *Reply, _ *refusal) {
 	args, results, call := s.Methods[method].Bind()
-	if err := decode(request.Args, args); err != nil {
-		return Reply{}, refuse(http.StatusBadRequest, ErrRefused, "cannot read the arguments of %s.%s: %v", s.Name, method, err)
+	if err := decode(request, args); err != nil {
+		kind := ErrRefused
+		if !s.same(method, request) { // in a type that marshals itself
+			kind = ErrMismatch
+		}
+		return nil, refuse(http.StatusBadRequest, kind, "cannot read the arguments of %s.%s: %v", s.Name, method, err)
 	}
+	request.Args, request.parts = nil, nil // they may be large
 	defer func() {
 		if v := recover(); v != nil {
 			err := fmt.Errorf("%s.%s panicked: %v", s.Name, method, v)
 			d.Router.Logger().ErrorContext(ctx, "a service call failed", "error", err, "stack", string(debug.Stack()))
-			reply = Reply{Error: FaultOf(nil, err)}
+			reply = &Reply{Error: FaultOf(nil, err)}
 		}
 	}()
 	home := d.Container
@@ -106,5 +160,5 @@ func (d *Dispatcher) call(ctx context.Context, s *Service, method string, to any
 			home = child
 		}
 	}
-	return replyOf(s, results, call(extract(ctx, home, request.Header), to)), nil
+	return replyOf(s, results, call(extract(ctx, home, request.header), to), request.TakesParts), nil
 }

@@ -2,22 +2,22 @@
 //
 // A call is a POST to /fit/v1/call/<import path>.<Interface>/<Method>, where 1
 // is the [Format]. Its body is a [Request], and that of the answer a [Reply].
+// Large ones are sent in parts instead, if the other side can read those.
 package wire
 
 import (
 	"context"
 	"crypto/sha256"
-	"encoding"
 	"encoding/hex"
-	"encoding/json"
 	"fmt"
 	"maps"
-	"reflect"
+	"net/http"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/fitscan/fit/registry/internal/route"
+	"github.com/fitscan/fit/registry/plugin/internal/shape"
 )
 
 // Format is the version of what processes say to each other.
@@ -46,115 +46,90 @@ type Method struct {
 	Bind func() (args, results []any, call func(ctx context.Context, to any) error)
 
 	once      sync.Once
-	signature string
-	digest    string
+	described description
 }
 
-// Signature describes what the method's values look like as JSON. It comes from
-// the compiled types, so it is right even if the generated code is stale.
-func (m *Method) Signature() string {
+// A description says what a method's values look like as JSON. It comes from the
+// compiled types, so it is right even if the generated code is stale.
+type description struct {
+	// digest is a short hash of signature.
+	signature, digest string
+	shape             shape.Method
+}
+
+func (m *Method) describe() *description {
 	m.once.Do(func() {
 		args, results, _ := m.Bind()
-		m.signature = tuple(args) + " " + tuple(results)
-		sum := sha256.Sum256([]byte(m.signature))
-		m.digest = hex.EncodeToString(sum[:8])
+		signature := shape.Signature(args, results)
+		sum := sha256.Sum256([]byte(signature))
+		m.described = description{signature, hex.EncodeToString(sum[:8]), shape.Of(args, results)}
 	})
-	return m.signature
+	return &m.described
 }
 
-// Digest is a short hash of the Signature.
-func (m *Method) Digest() string {
-	m.Signature()
-	return m.digest
-}
-
-// Signatures returns the signature of each method, by name.
+// Signatures returns the [shape.Signature] of each method, by name.
 func (s *Service) Signatures() map[string]string {
 	all := make(map[string]string, len(s.Methods))
 	for name, m := range s.Methods {
-		all[name] = m.Signature()
+		all[name] = m.describe().signature
 	}
 	return all
 }
 
-// Compare returns an [ErrMismatch] unless a plugin's signatures are those of s.
-func (s *Service) Compare(theirs map[string]string) error {
-	ours := s.Signatures()
-	both := maps.Clone(ours)
-	maps.Copy(both, theirs)
-	var text strings.Builder
+// Shapes returns the shape of each method, by name.
+func (s *Service) Shapes() map[string]shape.Method {
+	all := make(map[string]shape.Method, len(s.Methods))
+	for name, m := range s.Methods {
+		all[name] = m.describe().shape
+	}
+	return all
+}
+
+// Differences lists the methods that cannot be called between the host and a plugin
+// with these signatures and shapes. A plugin of the first release has no shapes.
+func (s *Service) Differences(signatures map[string]string, shapes map[string]shape.Method) string {
+	both := s.Signatures()
+	maps.Copy(both, signatures)
+	var lines []string
 	for _, name := range slices.Sorted(maps.Keys(both)) {
-		switch {
-		case ours[name] == theirs[name]:
-		case theirs[name] == "":
-			fmt.Fprintf(&text, "\n    the plugin lacks %s", name)
-		case ours[name] == "":
-			fmt.Fprintf(&text, "\n    the host lacks %s", name)
+		theirs, described := shapes[name]
+		switch m := s.Methods[name]; {
+		case m == nil:
+			lines = append(lines, "the host lacks "+name)
+		case signatures[name] == "":
+			lines = append(lines, "the plugin lacks "+name)
+		case signatures[name] == m.describe().signature:
+		case !described:
+			lines = append(lines, fmt.Sprintf("the host has %s%s, and the plugin, whose release of fit allows no difference, has %[1]s%[3]s",
+				name, m.describe().signature, signatures[name]))
 		default:
-			fmt.Fprintf(&text, "\n    the host has %s%s\n    the plugin has %[1]s%[3]s", name, ours[name], theirs[name])
-		}
-	}
-	if text.Len() == 0 {
-		return nil
-	}
-	return Errorf(ErrMismatch, "the plugin was built with another version of %s%s\n    hint: build both from the same interface", s.Name, &text)
-}
-
-func tuple(pointers []any) string {
-	shapes := make([]string, len(pointers))
-	for i, p := range pointers {
-		shapes[i] = shape(reflect.TypeOf(p).Elem(), map[reflect.Type]bool{})
-	}
-	return "(" + strings.Join(shapes, ", ") + ")"
-}
-
-// shape spells t by its structure. A defined type is spelled out only once, which
-// also ends recursion.
-func shape(t reflect.Type, seen map[reflect.Type]bool) string {
-	p := reflect.PointerTo(t)
-	if seen[t] || p.Implements(reflect.TypeFor[json.Marshaler]()) || p.Implements(reflect.TypeFor[encoding.TextMarshaler]()) {
-		return t.String()
-	}
-	if t.Name() != "" && t.Kind() >= reflect.Array && t.Kind() != reflect.String {
-		seen[t] = true
-	}
-	switch t.Kind() {
-	case reflect.Pointer:
-		return "*" + shape(t.Elem(), seen)
-	case reflect.Slice:
-		return "[]" + shape(t.Elem(), seen)
-	case reflect.Array:
-		return fmt.Sprintf("[%d]%s", t.Len(), shape(t.Elem(), seen))
-	case reflect.Map:
-		return "map[" + shape(t.Key(), seen) + "]" + shape(t.Elem(), seen)
-	case reflect.Struct:
-		return structShape(t, seen)
-	}
-	return t.Kind().String()
-}
-
-func structShape(t reflect.Type, seen map[reflect.Type]bool) string {
-	fields := map[string]reflect.Type{}
-	for i := range t.NumField() {
-		f := t.Field(i)
-		tag := f.Tag.Get("json")
-		if tag == "-" || !f.IsExported() && !f.Anonymous {
-			continue
-		}
-		name, options, _ := strings.Cut(tag, ",")
-		if name == "" {
-			if name = f.Name; f.Anonymous {
-				name += ",embedded"
+			if err := m.describe().shape.Compare(theirs, "the host", "the plugin"); err != nil {
+				lines = append(lines, fmt.Sprintf("in %s, %v", name, err))
 			}
 		}
-		if slices.Contains(strings.Split(options, ","), "string") {
-			name += ",string"
-		}
-		fields[name] = f.Type
 	}
-	var parts []string
-	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		parts = append(parts, name+" "+shape(fields[name], seen))
+	return strings.Join(lines, "; ")
+}
+
+// same reports whether the request is for a method just like one of s, or does not say.
+func (s *Service) same(method string, request *Request) bool {
+	m := s.Methods[method]
+	return m != nil && (request.Signature == "" || request.Signature == m.describe().digest)
+}
+
+// check returns nil if an implementer of s understands the request.
+func (s *Service) check(method string, request *Request) *refusal {
+	m := s.Methods[method]
+	switch {
+	case s.same(method, request):
+		return nil
+	case m == nil:
+		return refuse(http.StatusConflict, ErrMismatch, "the server's %s has no method %s", s.Name, method)
+	case request.Shape == nil:
+		return refuse(http.StatusConflict, ErrMismatch, "the server's %s has %s%s, and the caller's differs", s.Name, method, m.describe().signature)
 	}
-	return "{" + strings.Join(parts, "; ") + "}"
+	if err := m.describe().shape.Compare(*request.Shape, "the server", "the caller"); err != nil {
+		return refuse(http.StatusConflict, ErrMismatch, "the two sides disagree on %s.%s: %v", s.Name, method, err)
+	}
+	return nil
 }

@@ -21,20 +21,17 @@ func TestSignatureIsTheShapeOfTheJSON(t *testing.T) {
 		Labels   map[id][2]byte `json:",omitempty"`
 		Cache    func()         `json:"-"`
 	}
-	assert.Equal(t, "({At time.Time; Children []*wire.tree; Labels map[string][2]uint8; size,string int64}) ()", taking[tree]().Signature())
+	assert.Equal(t, "({At time.Time; Children []*wire.tree; Labels map[string][2]uint8; size,string int64}) ()", taking[tree]().describe().signature)
 }
 
-func TestCompare(t *testing.T) {
+func TestDifferences(t *testing.T) {
 	service := func(methods map[string]*Method) *Service { return &Service{Name: "api.Shop", Methods: methods} }
-	host := service(map[string]*Method{"Buy": taking[struct{ A, B int }](), "Old": taking[int]()})
-	assert.NoError(t, host.Compare(service(map[string]*Method{"Buy": taking[struct{ B, A int }](), "Old": taking[int]()}).Signatures()))
+	host := service(map[string]*Method{"Buy": taking[struct{ A, B int }](), "Sell": taking[struct{ A int }](), "Old": taking[int]()})
+	assert.Empty(t, host.Differences(host.Signatures(), nil))
 
-	err := host.Compare(service(map[string]*Method{"Buy": taking[struct{ A int }](), "New": taking[int]()}).Signatures())
-	assert.ErrorIs(t, err, ErrMismatch)
-	assert.EqualError(t, err, `the plugin was built with another version of api.Shop
-    the host has Buy({A int; B int}) ()
-    the plugin has Buy({A int}) ()
-    the host lacks New
-    the plugin lacks Old
-    hint: build both from the same interface`)
+	plugin := service(map[string]*Method{"Buy": taking[struct{ A int }](), "Sell": taking[struct{ A string }](), "New": taking[int]()})
+	assert.Equal(t, "the host lacks New; the plugin lacks Old; in Sell, argument 1.A is int64 in the host, and string in the plugin",
+		host.Differences(plugin.Signatures(), plugin.Shapes()))
+	assert.Contains(t, host.Differences(plugin.Signatures(), nil),
+		"the host has Buy({A int; B int}) (), and the plugin, whose release of fit allows no difference, has Buy({A int}) ()")
 }

@@ -1,0 +1,8 @@
+//go:build !linux
+
+package process
+
+import "syscall"
+
+// endWithHost can ask nothing of this system.
+func endWithHost() *syscall.SysProcAttr { return nil }
