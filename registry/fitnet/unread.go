@@ -9,12 +9,9 @@ import (
 )
 
 const (
-	// silence is how long a client has to send its first bytes, or to finish a TLS
-	// handshake and send its first request.
-	silence = time.Second
-	// parsing is how long a server that has read the first bytes, and has not answered,
-	// is given to begin its work on them.
-	parsing = 100 * time.Millisecond
+	// patience is how long a client has to send its first bytes. From those on, it is how
+	// long a server that does not answer is given to begin its work on the request.
+	patience = time.Second
 	// tlsHandshake is the first byte of a TLS connection.
 	tlsHandshake = 0x16
 )
@@ -53,7 +50,7 @@ func (u *unread) watch(c net.Conn) net.Conn {
 	if u.until == nil {
 		u.until = map[*progress]time.Time{}
 	}
-	u.until[p] = time.Now().Add(silence)
+	u.until[p] = time.Now().Add(patience)
 	return c
 }
 
@@ -85,14 +82,14 @@ func (p *progress) read(data []byte) {
 	if len(data) == 0 || p.stage.Load() != beforeRead {
 		return
 	}
-	wait, stage := parsing, beforeAnswer
+	stage := beforeAnswer
 	if data[0] == tlsHandshake { // what the server writes next is no answer
-		wait, stage = silence, untracked
+		stage = untracked
 	}
 	p.set.mu.Lock()
 	defer p.set.mu.Unlock()
 	if p.stage.CompareAndSwap(beforeRead, stage) {
-		p.set.until[p] = time.Now().Add(wait)
+		p.set.until[p] = time.Now().Add(patience)
 	}
 }
 
