@@ -35,6 +35,9 @@ func (i *instance) destroy(ctx context.Context) error {
 		return nil
 	}
 	defer x.abandon()
+	if x.hasLifetime && x.lifetime.Awaited() { // a hook may wait for a goroutine that waits for it
+		defer time.AfterFunc(selfWait, func() { x.lifetime.End(nil) }).Stop()
+	}
 
 	var began time.Time
 	if n.Data.Plan.Watched() {

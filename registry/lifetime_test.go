@@ -67,6 +67,22 @@ func TestASingletonsContextLivesAsLongAsItDoes(t *testing.T) {
 	<-contexts["eager#2"].Done()
 }
 
+func TestAHookMayWaitForAGoroutineThatWatchesTheContext(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.add("poller", 0)
+		var polled <-chan error
+		r.on("create poller", func(ctx context.Context, p *part) error {
+			polled = async(func() error { return awaitsEnd(ctx, p) })
+			return nil
+		})
+		r.on("destroy poller", func(context.Context, *part) error { <-polled; return nil })
+		c := r.start(t)
+		synctest.Wait()
+		assert.Equal(t, time.Second, took(func() { require.NoError(t, c.Stop(background)) }))
+	})
+}
+
 func TestALazySingletonWhoseLookupGaveUpIsBuiltAgain(t *testing.T) {
 	r := newRig()
 	r.add("lazy", gen.Lazy)

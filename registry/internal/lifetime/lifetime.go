@@ -59,11 +59,11 @@ func (c *Context) IgnoreHalt() {
 	c.unfollowLocked(1)
 }
 
-// Following reports whether c still follows a caller.
-func (c *Context) Following() bool {
+// Awaited reports whether anything has asked for Done, and so may be waiting for the end.
+func (c *Context) Awaited() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.followed[0] != nil
+	return c.joined != nil
 }
 
 // End cancels c. cause may be nil.
