@@ -40,7 +40,7 @@ func (s Spec) checkArgs(d *Directive, comment string) *Error {
 			return &Error{Offset: a.Offset, Message: a.Key + "= is given twice", Hint: "keep one"}
 		}
 	}
-	if words < s.min || len(d.Args) == 0 && (s.Verb == "when" || s.Verb == "defaults" || s.Verb == "label") {
+	if words < s.min || len(d.Args) == 0 && (s.Verb == "when" || s.Verb == "defaults" || s.Verb == "label" || s.Verb == "use") || s.Verb == "set" && len(d.Args) < 2 {
 		return &Error{Message: Prefix + s.Verb + " needs an argument", Hint: usage}
 	}
 	if s.Verb == "allow" {

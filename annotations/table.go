@@ -71,18 +71,25 @@ func (s Spec) Usage() string { return strings.TrimSpace(Prefix + s.Verb + " " + 
 const many = 1 << 30
 
 var table = []Spec{
-	{Verb: "scan", Args: "[pattern…] [exclude=pattern,…] [out=folder] [header=file] [auto]", Places: Package | Type | Interface,
-		max: many, keys: []string{"exclude", "out", "header"}, flags: []string{"auto"}, repeats: true, group: "root",
-		Summary: "Makes the package the root of an application, and names the packages that hold its components."},
+	{Verb: "scan", Args: "[pattern…] [exclude=pattern,…] [out=folder] [header=file] [auto] [plain]", Places: Package | Type | Interface,
+		max: many, keys: []string{"exclude", "out", "header"}, flags: []string{"auto", "plain"}, repeats: true, group: "root",
+		Summary: "Makes the package the root of an application, and names the packages that hold its components. With plain, it gets its injectors and no registry."},
 	{Verb: "module", Args: "[pattern…] [exclude=pattern,…] [header=file]", Places: Package, max: many, keys: []string{"exclude", "header"}, repeats: true, group: "root",
 		Summary: "Makes the package a bundle that others scan or load. Its graph may be incomplete."},
 	{Verb: "defaults", Args: "[lazy|eager] [singleton|prototype|aggregate|scoped]", Places: Package, repeats: true,
 		flags:   []string{"lazy", "eager", "singleton", "prototype", "aggregate", "scoped"},
 		Summary: "Sets the timing or lifetime of the package's components; on a root, of the application's."},
 
-	{Verb: "component", Args: "[name=name] [constructor=Func] [byvalue]", Places: component, keys: []string{"name", "constructor"},
-		flags: []string{"byvalue"}, group: "kind",
-		Summary: "Declares a component: a type, a factory function or method, or a ready variable. With byvalue, a struct that has no constructor is a T with its injected fields set, not a *T."},
+	{Verb: "injector", Args: "name [parallel] [nohooks]", Places: Var, min: 1, max: 1, flags: []string{"parallel", "nohooks"}, group: "kind",
+		Summary: "Declares, on var _ func(…) T in a root, a function that fitscan writes: it builds a T with plain calls and no container."},
+	{Verb: "use", Args: "provider…", Places: Var, max: many, keys: []string{"*"}, repeats: true,
+		Summary: "Gives an injector providers that come before all others: functions, variables, components, packages, sets, &T{Field,…}, (T).Field or Interface=provider."},
+	{Verb: "set", Args: "name provider…", Places: Package, min: 1, max: many, keys: []string{"*"}, repeats: true,
+		Summary: "Names providers that several injectors of the package use."},
+
+	{Verb: "component", Args: "[name=name] [constructor=Func] [fields] [byvalue]", Places: component, keys: []string{"name", "constructor"},
+		flags: []string{"fields", "byvalue"}, group: "kind",
+		Summary: "Declares a component: a type, a factory function or method, or a ready variable. With fields, every field of a struct is injected, but those marked //fit:inject none. With byvalue, a struct that has no constructor is a T with its injected fields set, not a *T."},
 	{Verb: "external", Args: "[name=name]", Places: Var, keys: []string{"name"},
 		Summary: "Declares, on var _ T, a value that the program passes in with registry.Supply."},
 	{Verb: "alias", Args: "name…", Places: component, min: 1, max: many, repeats: true,

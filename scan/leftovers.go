@@ -20,7 +20,7 @@ func (c Config) Leftovers(m *model.Model) (modules, orphans []string, err error)
 	if err != nil {
 		return nil, nil, err
 	}
-	cov := coverage{disk: c.Tracker.open(c.Overlay), named: set{}, scanned: set{}, roots: set{}, produced: set{}}
+	cov := coverage{disk: c.Tracker.open(c.Overlay), named: set{}, scanned: set{}, plain: set{}, roots: set{}, produced: set{}}
 	cov.loading = load.Config{Dir: dir, Tags: c.Tags, Env: c.Env, Disk: cov.disk}
 	groups, err := load.Discover(cov.loading, c.Patterns)
 	if err != nil {
@@ -34,7 +34,7 @@ func (c Config) Leftovers(m *model.Model) (modules, orphans []string, err error)
 	}
 	for _, p := range m.Packages {
 		if p.Writable {
-			cov.scanned[p.Dir] = true
+			cov.scanned[p.Dir], cov.plain[p.Dir] = true, p.Plain
 			modules = append(modules, cov.disk.ModuleDir(p.Dir))
 		}
 	}
@@ -69,6 +69,7 @@ type coverage struct {
 	loading  load.Config
 	named    set // directories that the patterns match
 	scanned  set
+	plain    set // scanned by plain roots alone
 	roots    set
 	produced set // files
 }
@@ -83,10 +84,13 @@ func (c coverage) abandoned(module string, f load.Generated) bool {
 		return c.roots[root] || (c.sees(dir) || c.sees(root)) && !c.isRoot(root)
 	case f.Bridge != "": // all roots share the bridge to a package
 		target := filepath.Join(dir, filepath.FromSlash(f.Bridge))
-		if c.scanned[target] && !c.produced[filepath.Join(target, "fit_gen.go")] {
+		if c.scanned[target] && !c.plain[target] && !c.produced[filepath.Join(target, "fit_gen.go")] {
 			return true
 		}
 		return (c.sees(dir) || c.sees(target)) && (!c.mayHave(target, "") || c.hasAllRoots(module))
+	}
+	if c.plain[dir] && !c.roots[dir] && c.mayHave(dir, "") { // its table may serve an ordinary root
+		return c.hasAllRoots(module)
 	}
 	return c.scanned[dir] || c.named[dir] && !c.mayHave(dir, "")
 }

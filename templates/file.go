@@ -24,6 +24,10 @@ type fileView struct {
 	Modules, Tables, LinkTo []string
 	Defaults                *flags
 	Bridged                 []model.Forward
+
+	Functions, Helpers []*function
+	// Context and Sync are the names of the imports that Group needs.
+	Context, Sync string
 }
 
 func viewOf(f *model.File) *fileView {
@@ -52,6 +56,15 @@ func viewOf(f *model.File) *fileView {
 	v.LinkTo = s.codes(f.Links)
 	for _, forward := range f.Forwards {
 		v.Bridged = append(v.Bridged, model.Forward{Name: forward.Name, Value: model.Code(s.code(forward.Value))})
+	}
+	for _, in := range f.Injectors {
+		v.Functions = append(v.Functions, s.injector(in))
+	}
+	for _, a := range f.Accessors {
+		v.Helpers = append(v.Helpers, s.accessor(a))
+	}
+	if f.Group != "" {
+		v.Context, v.Sync = s.use("context", "context"), s.use("sync", "sync")
 	}
 	imports := s.importList()
 	for _, path := range f.Imports {

@@ -10,7 +10,7 @@ import (
 )
 
 func (a *app) explainCommand() *cobra.Command {
-	return &cobra.Command{
+	return a.injectorFlag(&cobra.Command{
 		Use:   "explain NAME-OR-TYPE [dir or pattern...]",
 		Short: "Say what provides a component, who needs it, and why it was chosen",
 		Long: `Explain describes a component: what provides it, when it is built and why, what
@@ -38,5 +38,5 @@ components ask for, such as an interface, it describes those that they get.`,
 				return inspect.WriteAccounts(a.stdout, accounts)
 			})
 		},
-	}
+	})
 }

@@ -44,7 +44,7 @@ The HTML page needs no other file and no network.`,
 			return diagram.Write(a.stdout, diagram.Format(format.value), g)
 		})
 	}
-	return cmd
+	return a.injectorFlag(cmd)
 }
 
 // A format is the value of a --format flag.

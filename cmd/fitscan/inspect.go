@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/spf13/cobra"
 
 	"github.com/fitscan/fit/scan/model"
 )
@@ -37,13 +40,41 @@ func (a *app) inspect(ctx context.Context, args []string, show viewer) error {
 		}
 		return usageError{fmt.Errorf("there are %d roots; add the folder of one to the command: %s", len(roots), strings.Join(dirs, ", "))}
 	}
-	if len(roots) == 0 || !ok && len(roots[0].Nodes) == 0 {
+	if len(roots) == 0 || !ok && len(roots[0].Nodes)+len(roots[0].Injectors) == 0 {
 		return outcome
 	}
-	if err := show(result.Model, roots[0], ok); err != nil {
+	root, err := narrow(roots[0], a.injector)
+	if err != nil && !ok { // the injector may be one with errors
+		return outcome
+	} else if err != nil {
+		return err
+	}
+	if err := show(result.Model, root, ok); err != nil {
 		return err
 	}
 	return outcome
+}
+
+// injectorFlag gives cmd an --injector.
+func (a *app) injectorFlag(cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().StringVar(&a.injector, "injector", "", "show only the graph of the injector with this `name`")
+	return cmd
+}
+
+// narrow returns root with the graph of the named injector alone, or as it is for no name.
+func narrow(root *model.Root, injector string) (*model.Root, error) {
+	if injector == "" {
+		return root, nil
+	}
+	var names []string
+	for _, in := range root.Injectors {
+		if names = append(names, in.Name); in.Name == injector {
+			narrowed := *root
+			narrowed.Nodes, narrowed.Injectors = nil, []*model.Injector{in}
+			return &narrowed, nil
+		}
+	}
+	return nil, usageError{fmt.Errorf("%s has no injector %s; it has %s", root.Path, injector, cmp.Or(strings.Join(names, ", "), "none"))}
 }
 
 // outermost drops the roots that are only part of another.

@@ -29,5 +29,5 @@ still use them.`,
 		},
 	}
 	cmd.Flags().BoolVar(&unused, "unused", false, "list only the lazy and prototype components that nothing asks for")
-	return cmd
+	return a.injectorFlag(cmd)
 }

@@ -52,6 +52,8 @@ type app struct {
 	tags                   []string
 	json, verbose, noCache bool
 	strict                 bool // a warning counts as an error
+	// injector narrows graph, list and explain to one injector.
+	injector string
 }
 
 func main() {

@@ -63,6 +63,8 @@ type request[T comparable, D any] struct {
 	asker *Node[T, D]
 	// localsOnly leaves out the candidates that are not Local.
 	localsOnly bool
+	// listedOnly leaves out those that are not Listed.
+	listedOnly bool
 }
 
 func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
@@ -84,6 +86,9 @@ func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
 	locals := r.locals(t, shape == Interface)
 	if slices.ContainsFunc(locals, certain) {
 		return r.choose(t, locals)
+	}
+	if listed := r.listed(t, shape == Interface); len(listed) > 0 {
+		return r.choose(t, listed)
 	}
 	var few [4]*Node[T, D]
 	candidates := r.nearest(few[:0], t, shape == Interface, 0)
@@ -142,7 +147,7 @@ func (r *request[T, D]) implementers(v view[T, D], t T) []*Node[T, D] {
 }
 
 func (r *request[T, D]) accepts(v view[T, D], n *Node[T, D]) bool {
-	return n != r.asker && n.candidate() == n && v.sees(n) && r.tagged(n) && r.inPackage(n)
+	return n != r.asker && n.candidate() == n && v.sees(n) && r.tagged(n) && r.inPackage(n) && (!r.listedOnly || n.Flags&Listed != 0)
 }
 
 func (r *request[T, D]) tagged(n *Node[T, D]) bool {

@@ -69,6 +69,9 @@ const (
 	// Inherited is made by a factory method, inherited or not, of a component that
 	// inherits some. Its first need names that component.
 	Inherited
+	// Listed is a parameter of an injector, or a provider that the injector names.
+	// Only fitscan sets it.
+	Listed
 
 	lifetimes = Singleton | Prototype | Aggregate | Scoped
 	timings   = Lazy | Eager

@@ -51,7 +51,7 @@ type answer[T comparable, D any] struct {
 // power of two, or nil.
 func (s *Space[T, D]) obvious(need *Need[T], asker *Node[T, D], recent []answer[T, D]) *Node[T, D] {
 	var zero T
-	if need.Name != "" || need.Tag != zero || s.decoration != nil || asker != nil && (asker.Inner != nil || asker.Flags&Decorator != 0 || s.hasLocalsFor(asker)) {
+	if need.Name != "" || need.Tag != zero || s.decoration != nil || s.hasListed || asker != nil && (asker.Inner != nil || asker.Flags&Decorator != 0 || s.hasLocalsFor(asker)) {
 		return nil
 	}
 	hash := s.Types.Hash(need.Type)

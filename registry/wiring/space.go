@@ -35,6 +35,7 @@ type Space[T comparable, D any] struct {
 	decoration *decoration[T, D] // nil if no decorator applies here
 	// withLocals holds the packages that have a Local component here or in an ancestor.
 	withLocals map[string]bool
+	hasListed  bool
 }
 
 // All returns Nodes followed by Auxiliary. The result must not be modified.
@@ -51,6 +52,7 @@ func (s *Space[T, D]) add(n *Node[T, D]) {
 	place := s.place(n.Type)
 	n.Space, n.sameType, *place = s, *place, n
 	s.Nodes = append(s.Nodes, n)
+	s.hasListed = s.hasListed || n.Flags&Listed != 0
 	if n.Flags&Local != 0 {
 		s.noteLocal(n)
 	}

@@ -22,6 +22,10 @@ const (
 	Contract    Kind = "contract"
 	Proxy       Kind = "proxy"   // of a service
 	AspectProxy Kind = "aspects" // of an interface with an around directive
+	// The remaining kinds occur only in the graph of an injector.
+	Selected  Kind = "field"    // by reading Fields[0] of its one need
+	Bound     Kind = "binding"  // its one need, as an interface
+	Injection Kind = "injector" // the injector itself, which needs its result
 )
 
 // A Component is one declared or derived component.

@@ -66,6 +66,11 @@ type File struct {
 	Forwards []Forward
 	// Extension is what an extension's template wrote.
 	Extension *Extension
+	// Injectors and Accessors are the code of plain injectors.
+	Injectors []*Function
+	Accessors []*Accessor
+	// Group, if not empty, names the type to declare for the package's parallel injectors.
+	Group string
 }
 
 // A Table is a variable that lists components.

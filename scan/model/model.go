@@ -21,6 +21,8 @@ type Package struct {
 	Dir string
 	// Writable is false for a package of someone else's Go module.
 	Writable bool
+	// Plain is set if only plain roots scan it, so that it gets no table.
+	Plain bool
 	// Components holds those of every build constraint, generic ones included.
 	Components []*Component
 	Services   []*Service
@@ -53,6 +55,8 @@ type Root struct {
 	Pos       Position
 	// Module is set for a module directive.
 	Module bool
+	// Plain is set for a root that has only injectors, and so no Module and no Nodes.
+	Plain bool
 	// OutPath and OutDir locate the package that holds the generated Module.
 	OutPath, OutDir string
 	Defaults        Flags
@@ -60,6 +64,8 @@ type Root struct {
 	Packages []string
 	// Nodes is the resolved graph, under the build tags of the scan.
 	Nodes []*Node
+	// Injectors lists those of the root's own package, in the order of the source.
+	Injectors []*Injector
 }
 
 // A Node is a component as one container holds it.
@@ -113,10 +119,12 @@ const (
 	ByNearness   Reason = "it is in the nearest container"
 	ByPackage    Reason = "it is local to the same package"
 	ByFamily     Reason = "it comes from a factory method of the same component"
+	ByListing    Reason = "the injector lists it, or takes it as a parameter"
 	ByDerivation Reason = "it was derived for this type"
 	Collected    Reason = "a collection takes every match"
 	Undecided    Reason = "configuration decides"
 	Builtin      Reason = "the container supplies it"
+	OwnContext   Reason = "it is the context of the injector"
 	Absent       Reason = "nothing provides it"
 	Wrapped      Reason = "it is the value to wrap"
 )

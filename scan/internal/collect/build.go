@@ -125,7 +125,7 @@ func (b *builder) setType(args []types.Type) *types.Signature {
 		b.c.typ = sig.Results().At(0).Type()
 		return sig
 	default:
-		b.c.typ = b.obj.Type()
+		b.c.typ = types.Default(b.obj.Type())
 	}
 	return nil
 }
@@ -135,7 +135,7 @@ func (b *builder) checkType() {
 		b.Env.Deepen(base)
 		b.checkComplete(base)
 	}
-	if len(b.params) > 0 {
+	if len(b.params) > 0 || b.listed && typeset.IsContext(b.c.typ) {
 		return
 	}
 	if shape, _ := b.Types.Shape(b.c.Type.Key); shape == wiring.Builtin || shape == wiring.Provider || shape == wiring.Ref {
@@ -192,7 +192,7 @@ func (b *builder) spell(t types.Type, in types.Object, pos token.Pos) model.Type
 		return spelled
 	}
 	code, obstacle := b.site.Spell(t)
-	if spelled.Code = code; obstacle != "" && (b.kind != model.Variable || in != b.obj) {
+	if spelled.Code = code; obstacle != "" && !b.listed && (b.kind != model.Variable || in != b.obj) {
 		b.Report.Errorf(pos, "%s involves %s, which generated code in %s cannot name", b.c.Name, obstacle, b.site.Path).
 			Hint("export it or an alias of it, outside any internal folder")
 	}

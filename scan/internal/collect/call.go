@@ -19,7 +19,7 @@ func isError(t types.Type) bool { return types.Identical(t, types.Universe.Looku
 
 // construct describes the call of the constructor.
 func (b *builder) construct(sig *types.Signature, args []types.Type) {
-	f := &model.Func{Name: typeset.Name(b.ctor) + b.typeArgs(args), Results: []model.Result{model.Value}}
+	f := &model.Func{Name: typeset.Name(b.ctor) + b.typeArgs(args)}
 	if recv := sig.Recv(); recv != nil {
 		f.Name, f.Method = model.Code(b.ctor.Name()), true
 		b.c.Name = b.ctor.Pkg().Name() + "." + b.decl.Owner + "." + b.ctor.Name()
@@ -28,27 +28,35 @@ func (b *builder) construct(sig *types.Signature, args []types.Type) {
 	} else if !b.site.Sees(b.ctor) {
 		b.Report.Errorf(b.ctor.Pos(), "generated code in %s cannot call %s", b.site.Path, b.ctor.Name())
 	}
-	for i := 1; i < sig.Results().Len(); i++ {
-		result, last := sig.Results().At(i), i == sig.Results().Len()-1
-		switch key := typeset.Key(result.Type().Underlying()); {
-		case last && isError(result.Type()):
-			f.Results = append(f.Results, model.Err)
-		case i == 1 && key == "func()":
-			f.Results = append(f.Results, model.Cleanup)
-		case i == 1 && key == "func() error":
-			f.Results = append(f.Results, model.Close)
-		case typeset.Invalid(key):
-			b.spell(result.Type(), b.ctor, result.Pos())
-		default:
-			b.Report.Errorf(result.Pos(), "result %d of %s has the type %s, which a constructor cannot return there", i+1, b.ctor.Name(), typeset.Text(result.Type())).
-				Hint("%s", resultsHint)
-		}
-	}
+	f.Results = b.resultRoles(sig, b.ctor, b.ctor.Name(), "a constructor", resultsHint)
 	b.arguments(f, b.ctor, sig, b.use(b.ctor), false)
 	b.c.Func, b.c.OriginByFunc = f, len(args)+len(b.via) == 0 && !b.Env.Standard(b.ctor.Pkg())
 	for _, need := range b.c.Needs {
 		b.takes = append(b.takes, need.Type.Key)
 	}
+}
+
+// resultRoles says what each result of sig is for. sig is written in the declaration
+// of in; name, kind and hint describe that in an error.
+func (b *builder) resultRoles(sig *types.Signature, in types.Object, name, kind, hint string) []model.Result {
+	roles := []model.Result{model.Value}
+	for i := 1; i < sig.Results().Len(); i++ {
+		result, last := sig.Results().At(i), i == sig.Results().Len()-1
+		switch key := typeset.Key(result.Type().Underlying()); {
+		case last && isError(result.Type()):
+			roles = append(roles, model.Err)
+		case i == 1 && key == "func()":
+			roles = append(roles, model.Cleanup)
+		case i == 1 && key == "func() error":
+			roles = append(roles, model.Close)
+		case typeset.Invalid(key):
+			b.spell(result.Type(), in, result.Pos())
+		default:
+			b.Report.Errorf(result.Pos(), "result %d of %s has the type %s, which %s cannot return there", i+1, name, typeset.Text(result.Type()), kind).
+				Hint("%s", hint)
+		}
+	}
+	return roles
 }
 
 // typeArgs returns "[A, B]", or "" for no arguments.
@@ -110,10 +118,10 @@ func (b *builder) arguments(f *model.Func, fn *types.Func, sig *types.Signature,
 			if b.c.Flags |= wiring.Blocks; !setter {
 				b.c.Flags |= wiring.NewTakesContext
 			}
-		case variadic && m == nil && (!setter || len(params) > 1):
+		case variadic && m == nil && (setter || !b.listed) && (!setter || len(params) > 1):
 		default:
 			need := b.need(p.Name(), p.Type(), fn, p.Pos())
-			need.Setter = setter
+			need.Setter, need.Optional = setter, variadic && m == nil && !setter // see SettleVariadic
 			b.qualify(&need, d, fn, m)
 			f.Params = append(f.Params, model.Param{Source: model.FromNeed, Index: len(b.c.Needs), Variadic: variadic})
 			b.c.Needs = append(b.c.Needs, need)

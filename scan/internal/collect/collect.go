@@ -74,6 +74,7 @@ type Package struct {
 	Components []*Component
 	Extensions []Extension
 	Services   []*model.Service
+	Injectors  []*Injector
 
 	decls    []*marks.Decl
 	defaults wiring.Flags
@@ -90,6 +91,9 @@ type Component struct {
 	// Broken is set if it had errors. It still stands in the graph, so that
 	// others are not blamed for needing it.
 	Broken bool
+	// Pattern is the generic component that it is an instance of, with TypeArgs.
+	Pattern  *Component
+	TypeArgs []types.Type
 
 	subject subject
 	typ     types.Type
@@ -110,6 +114,8 @@ func (c *Collector) Package(pkg *types.Package, decls []*marks.Decl) *Package {
 	for _, d := range decls {
 		switch {
 		case d.Place&(annotations.Package|annotations.Field|annotations.Getter) != 0:
+		case d.Get("injector") != nil:
+			c.declareInjector(p, d)
 		case d.Get("service", "extension") != nil:
 			c.promise(p, d)
 		case d.Get("decorate", "invoke") != nil:

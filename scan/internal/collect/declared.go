@@ -14,3 +14,6 @@ func (c *Component) Constructor() *types.Func { return c.subject.ctor }
 
 // Decls returns the marked declarations of p.
 func (p *Package) Decls() []*marks.Decl { return p.decls }
+
+// SelectsFields reports whether c is a struct that is filled in place of calling a constructor.
+func (c *Component) SelectsFields() bool { return c.subject.fields != nil }

@@ -81,6 +81,7 @@ func (c *Collector) Instantiate(g *Component, args []types.Type) *Component {
 	}
 	inst.Name += "[" + strings.Join(texts, ",") + "]"
 	inst.Flags |= wiring.Derived
+	inst.Pattern, inst.TypeArgs = g, args
 	inst.Broken = c.Report.FailedSince(before)
 	return inst
 }

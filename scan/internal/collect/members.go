@@ -26,6 +26,9 @@ func (b *builder) members() {
 	// unless it was given such a value and so may only be passing it on.
 	base := typeset.Base(b.c.typ)
 	_, onType := b.obj.(*types.TypeName)
+	if b.fields != nil {
+		b.selectedFields()
+	}
 	if base != nil && (onType || base.Obj().Pkg() == b.obj.Pkg() && !slices.Contains(b.takes, b.c.Type.Key)) {
 		b.walk(base, nil)
 	}
@@ -50,7 +53,7 @@ func (b *builder) walk(t *types.Named, via route) {
 		return
 	}
 	b.Env.Deepen(t)
-	if s, ok := t.Underlying().(*types.Struct); ok {
+	if s, ok := t.Underlying().(*types.Struct); ok && b.fields == nil {
 		for i := range s.NumFields() {
 			f := s.Field(i)
 			d := b.Env.Marks(f)
@@ -145,7 +148,7 @@ func (b *builder) field(f *types.Var, tag string, d *marks.Decl, via route) {
 	case !ok:
 	case m.Verb == "value":
 		b.value(m, f, f, selector)
-	case typeset.IsContext(f.Type()):
+	case typeset.IsContext(f.Type()) && !b.listed:
 		b.Report.Errorf(m.Pos, "a context.Context cannot be injected into a field: it ends with the start or lookup").
 			Hint("take it as a parameter of the constructor or of a hook")
 	default:

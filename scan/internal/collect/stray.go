@@ -19,7 +19,11 @@ var (
 // checkStray reports the directives that describe a component on a declaration
 // that is none.
 func (c *Collector) checkStray(d *marks.Decl) {
-	if d.Damaged || DeclaresComponent(d) || d.Get("decorate", "invoke") != nil || d.Place == annotations.Package {
+	if d.Damaged || DeclaresComponent(d) || d.Get("decorate", "invoke", "injector") != nil || d.Place == annotations.Package {
+		return
+	}
+	if m := d.Get("use"); m != nil {
+		c.Report.Errorf(m.Pos, "//fit:use stands on %s, which is not an injector", d.Name.Name).Hint("add //fit:injector, with the name of the function to write")
 		return
 	}
 	for _, m := range d.Marks {

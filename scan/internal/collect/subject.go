@@ -26,7 +26,20 @@ type subject struct {
 	defaults wiring.Flags
 	params   []*types.TypeParam
 	byValue  bool
-	role     wiring.Flags // of a decorator, a proxy with aspects or an invoked function
+	// fields, if not nil, names the fields of a struct to inject, or is allFields.
+	fields []string
+	// listed is set for what an injector names, and no directive declares.
+	listed bool
+	role   wiring.Flags // of a decorator, a proxy with aspects or an invoked function
+}
+
+// ownParams returns the type parameters of s as type arguments.
+func (s subject) ownParams() []types.Type {
+	args := make([]types.Type, len(s.params))
+	for i, param := range s.params {
+		args[i] = param
+	}
+	return args
 }
 
 // ConstructorNames returns the names under which a type's constructor is sought.
@@ -72,6 +85,11 @@ func (c *Collector) declare(p *Package, d *marks.Decl, receivers []*Component) {
 	case *types.TypeName:
 		c.typeSubject(&s, obj)
 	}
+	if _, isStruct := s.obj.Type().Underlying().(*types.Struct); m.Has("fields") && isStruct && s.kind == model.Zero && m.Get("constructor").Value == "" {
+		s.fields = allFields
+	} else if m.Has("fields") {
+		c.Report.Errorf(m.Pos, "fields applies only to a struct type, and takes the place of its constructor").Hint("remove it")
+	}
 	if m.Has("byvalue") {
 		_, isStruct := s.obj.Type().Underlying().(*types.Struct)
 		if s.byValue = isStruct && s.kind == model.Zero; !s.byValue {
@@ -88,11 +106,7 @@ func (c *Collector) declare(p *Package, d *marks.Decl, receivers []*Component) {
 // add builds s for the table of p. before is the length that the report had when
 // work on s began.
 func (c *Collector) add(p *Package, s subject, before int) {
-	args := make([]types.Type, len(s.params))
-	for i, param := range s.params {
-		args[i] = param
-	}
-	if comp := c.build(s, args, c.Env.Site(p.Types.Path())); comp != nil {
+	if comp := c.build(s, s.ownParams(), c.Env.Site(p.Types.Path())); comp != nil {
 		comp.Broken = s.decl.Damaged || c.Report.FailedSince(before)
 		p.Components = append(p.Components, comp)
 	}
@@ -101,7 +115,7 @@ func (c *Collector) add(p *Package, s subject, before int) {
 // typeSubject decides how a marked type is made.
 func (c *Collector) typeSubject(s *subject, obj *types.TypeName) {
 	s.kind = model.Contract
-	if s.decl.Get("contract") == nil {
+	if m := s.decl.Get("component"); s.decl.Get("contract") == nil && (m == nil || !m.Has("fields")) {
 		s.kind, s.ctor = model.Constructed, c.constructor(s.decl, obj)
 	}
 	if s.ctor != nil {
@@ -110,7 +124,7 @@ func (c *Collector) typeSubject(s *subject, obj *types.TypeName) {
 	if generic, ok := obj.Type().(interface{ TypeParams() *types.TypeParamList }); ok {
 		s.params = slices.Collect(generic.TypeParams().TypeParams())
 	}
-	if s.kind == model.Contract {
+	if s.decl.Get("contract") != nil {
 		return
 	}
 	s.kind = model.Zero

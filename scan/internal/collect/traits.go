@@ -43,6 +43,8 @@ func (b *builder) traits() {
 			if arg := m.Get("name"); arg.Value != "" && b.checkName(m, arg) {
 				c.Name, c.Flags = arg.Value, c.Flags|wiring.Named
 			}
+		case "use":
+			b.Report.Errorf(m.Pos, "//fit:use stands on %s, which is not an injector", c.Name).Hint("move it to a //fit:injector")
 		case "alias":
 			for _, arg := range m.Args {
 				if b.checkName(m, arg) && !slices.Contains(c.Aliases, arg.Value) {

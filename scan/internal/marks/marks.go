@@ -73,6 +73,9 @@ func (d *Decl) Doc() string {
 	return strings.Join(strings.Fields(first), " ")
 }
 
+// Comments returns the lines of the declaration's comment, directives included.
+func (d *Decl) Comments() []*ast.Comment { return d.doc.List }
+
 // Read returns the marked declarations of file in source order, and reports the
 // directives that are malformed, misplaced or attached to nothing.
 func Read(file *ast.File, list *report.List) []*Decl {

@@ -44,6 +44,9 @@ func (s *scanner) runAll() ([]*pass, error) {
 		passes = append(passes, p)
 		s.reportVariant(p, v)
 	}
+	if err := s.versionInjectors(passes); err != nil {
+		return nil, err
+	}
 	for _, p := range passes {
 		p.collector.Report = s.list
 		for _, pkg := range s.packages() {
@@ -115,7 +118,7 @@ func (s *scanner) mayBeUsed(p *load.Package, name string) bool {
 func (s *scanner) variants(own *pass) []variant {
 	derives := slices.ContainsFunc(s.roots, func(r *root) bool { return r.auto })
 	for _, p := range own.collected {
-		derives = derives || len(p.Extensions) > 0 || slices.ContainsFunc(p.Components, func(c *collect.Component) bool { return c.Generic != nil })
+		derives = derives || len(p.Extensions)+len(p.Injectors) > 0 || slices.ContainsFunc(p.Components, func(c *collect.Component) bool { return c.Generic != nil })
 	}
 	var real, rest []variant
 	for _, p := range s.packages() {

@@ -122,6 +122,9 @@ func (p *pass) Lookup(pkg *types.Package, file *ast.File, qualifier, name string
 		return nil, err
 	}
 	obj := p.declared(target, name)
+	if obj == nil {
+		obj = p.injectorFunc(target, name)
+	}
 	if obj == nil && p.again {
 		return nil, collect.ErrOutOfSight
 	}
@@ -131,7 +134,7 @@ func (p *pass) Lookup(pkg *types.Package, file *ast.File, qualifier, name string
 // find returns the package in which to look for a name that a directive in f uses.
 func (p *pass) find(from *load.Package, f *load.File, qualifier, name string) (*load.Package, error) {
 	if qualifier == "" {
-		if _, ok := from.Lookup(name); ok {
+		if _, ok := from.Lookup(name); ok || p.injectorNamed(from, name) != nil {
 			return from, nil
 		}
 		for _, spec := range f.Syntax().Imports {

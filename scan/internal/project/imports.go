@@ -98,12 +98,12 @@ func (s *scanner) checkRoots() {
 			case r.module && (isModule || s.hasComponents(p)) && s.imports(p.Path, r.outPath):
 				s.list.Errorf(r.pos(), "module %s holds %s, which imports it: that would be an import cycle", r.pkg.Path, p.Path).
 					Hint("move //fit:module to a package that the components do not import, or add exclude=")
-			case !r.module && isModule && s.imports(p.Path, r.outPath):
+			case !r.module && !r.plain && isModule && s.imports(p.Path, r.outPath):
 				s.list.Errorf(m.pos(), "module %s imports the registry %s, which holds it: that would be an import cycle", p.Path, r.outPath).
 					Hint("use the registry outside the module only")
 			}
 		}
-		if !r.module {
+		if !r.module && !r.plain {
 			s.checkOut(r)
 			r.part = s.isPart(r)
 		}

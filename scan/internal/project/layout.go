@@ -28,12 +28,13 @@ func folderOf(p *load.Package) folder { return folder{p.Path, p.Name, p.Dir} }
 
 func (s *scanner) layOut(passes []*pass) *model.Model {
 	l := &layout{scanner: s, files: map[string]*model.File{}, hasTable: map[string]bool{}}
+	l.reserveInjectorNames()
 	m := &model.Model{}
 	for _, p := range s.packages() {
-		out := &model.Package{Path: p.Path, Name: p.Name, Dir: p.Dir, Writable: p.Module.Own}
+		out := &model.Package{Path: p.Path, Name: p.Name, Dir: p.Dir, Writable: p.Module.Own, Plain: s.isPlain(p.Path)}
 		mergePackage(out, passes)
 		m.Packages = append(m.Packages, out)
-		if l.hasTable[p.Path] = len(out.Components) > 0; l.hasTable[p.Path] && out.Writable {
+		if l.hasTable[p.Path] = len(out.Components) > 0 && !out.Plain; l.hasTable[p.Path] && out.Writable {
 			l.table(folderOf(p), nil, model.Table{Name: s.namesOf(p.Path).table, Path: p.Path, Components: out.Components})
 		} else if l.hasTable[p.Path] {
 			s.checkShipped(p, out.Components)
@@ -41,10 +42,11 @@ func (s *scanner) layOut(passes []*pass) *model.Model {
 	}
 	for _, r := range s.roots {
 		m.Roots = append(m.Roots, &model.Root{
-			Path: r.pkg.Path, Dir: r.pkg.Dir, Pos: s.list.Position(r.pos()), Module: r.module, OutPath: r.outPath, OutDir: r.outDir,
-			Defaults: r.defaults, Packages: slices.Sorted(maps.Keys(r.all)), Nodes: passes[0].nodes[r],
+			Path: r.pkg.Path, Dir: r.pkg.Dir, Pos: s.list.Position(r.pos()), Module: r.module, Plain: r.plain, OutPath: r.outPath, OutDir: r.outDir,
+			Defaults: r.defaults, Packages: slices.Sorted(maps.Keys(r.all)), Nodes: passes[0].nodes[r], Injectors: passes[0].injectorsOf(r),
 		})
-		if r.pkg.Module.Own {
+		l.injectors(r)
+		if r.pkg.Module.Own && !r.plain {
 			l.root(r, mergeDerived(r, passes), passes[0].bindingsOf(r))
 		}
 	}

@@ -34,7 +34,9 @@ type pass struct {
 	collected map[string]*collect.Package
 	nodes     map[*root][]*model.Node
 	derived   map[*root][]*resolve.Derived
-	bodies    bodies // only in the user's own build
+	// injections holds the outcome for each injector of a root.
+	injections map[*root][]*injection
+	bodies     bodies // only in the user's own build
 }
 
 type declaration struct {
@@ -94,7 +96,11 @@ func (p *pass) round(packages []*load.Package, decls map[*load.Package][]*marks.
 	}
 	defer p.disk.Time("resolve")()
 	p.nodes, p.derived = map[*root][]*model.Node{}, map[*root][]*resolve.Derived{}
+	p.injections = map[*root][]*injection{}
 	for _, r := range p.roots {
+		if p.inject(r); r.plain {
+			continue
+		}
 		in := resolve.Root{Path: r.pkg.Path, Home: r.outPath, Open: r.module || r.part, Auto: r.auto, Defaults: r.defaults}
 		p.gather(&in, r, 0, map[string]bool{})
 		in.Lookups = p.lookupsFor(r)

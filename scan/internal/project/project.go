@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/scan/internal/calls"
 	"github.com/fitscan/fit/scan/internal/load"
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/report"
@@ -95,6 +96,9 @@ type scanner struct {
 	sources map[*load.File]*source
 	names   map[string]*names
 	used    map[token.Pos]bool
+	// versions holds the code of each root's injectors, for each build in which it differs.
+	versions  map[*root][]version
+	accessors map[*root]*calls.Names
 
 	importGraph
 	byName      map[string][]*load.Package
@@ -106,6 +110,7 @@ func newScanner(disk *load.Disk, l *load.Loader, group load.Group, list *report.
 		disk: disk, loader: l, group: group, list: list, rootAt: map[string]*root{},
 		scanned: map[string]*load.Package{}, listed: map[string]*load.Package{},
 		sources: map[*load.File]*source{}, names: map[string]*names{}, used: map[token.Pos]bool{},
+		versions: map[*root][]version{}, accessors: map[*root]*calls.Names{},
 	}
 }
 

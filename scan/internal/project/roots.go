@@ -20,7 +20,9 @@ type root struct {
 	pkg          *load.Package
 	marks        []*marks.Mark
 	module, auto bool
-	defaults     wiring.Flags
+	// plain is set for a root that has injectors and no registry.
+	plain    bool
+	defaults wiring.Flags
 	// outPath, outDir and outName are those of the package with its Module.
 	outPath, outDir, outName string
 
@@ -59,6 +61,12 @@ func (s *scanner) findRoots() error {
 				s.want(r)
 			}
 		}
+	}
+	if err := s.wantSharers(); err != nil {
+		return err
+	}
+	for _, p := range slices.Concat(marked, s.packages()) {
+		s.checkInjectorsHaveRoot(p)
 	}
 	// A root that is spelled wrong is in no scan that would report it.
 	for _, p := range marked {
@@ -156,7 +164,7 @@ func (s *scanner) declaredRoot(p *load.Package) *root {
 	r.module, r.defaults = r.marks[0].Verb == "module", collect.Defaults(decls, list)
 	out, outPos := "", r.pos()
 	for _, m := range r.marks {
-		r.auto = r.auto || m.Has("auto")
+		r.auto, r.plain = r.auto || m.Has("auto"), r.plain || m.Has("plain")
 		if m.Verb != r.marks[0].Verb {
 			list.Errorf(m.Pos, "//fit:%s contradicts //fit:%s (%s)", m.Verb, r.marks[0].Verb, list.Position(r.pos())).
 				Hint("a package is either an application's root or a module")
@@ -167,14 +175,16 @@ func (s *scanner) declaredRoot(p *load.Package) *root {
 			out, outPos = arg.Value, m.At(arg)
 		}
 	}
-	if !r.module {
+	if r.plain && out != "" {
+		list.Errorf(outPos, "out= contradicts plain: a plain root has no registry").Hint("keep one")
+	} else if !r.module && !r.plain {
 		if problem := r.setOut(out); problem != "" {
 			list.Errorf(outPos, "the registry's folder %s %s", out, problem).Hint("name a folder of its own within this Go module, relative to this one")
 			r.setOut("")
 		} else if dir := s.disk.ModuleDir(r.outDir); p.Module.Own && dir != p.Module.Dir {
 			list.Errorf(outPos, "the registry's folder %s is in another Go module", list.File(r.outDir)).Hint("choose another with out=")
 		}
-	} else if p.Name == "main" {
+	} else if r.module && p.Name == "main" {
 		list.Errorf(r.pos(), "package main cannot be a module, since nothing can import it").Hint("write //fit:scan")
 	}
 	r.diagnostics, s.rootAt[p.Path] = list.Sorted(), r

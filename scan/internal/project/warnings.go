@@ -44,7 +44,7 @@ func (p *pass) readBodies() {
 		}
 	}
 	for _, pkg := range packages {
-		source := &warn.Package{Path: pkg.Path, Name: pkg.Name, Own: pkg.Module.Own}
+		source := &warn.Package{Path: pkg.Path, Name: pkg.Name, Own: pkg.Module.Own, Plain: p.isPlain(pkg.Path)}
 		for _, f := range pkg.Files {
 			file := warn.Outlined(p.loader.Fset(), f.Source(), f.Syntax)
 			source.Files = append(source.Files, file)
@@ -133,6 +133,9 @@ func (s *scanner) addWarnings(passes []*pass) {
 func (p *pass) resolvedGraphs() []warn.Graph {
 	var graphs []warn.Graph
 	for _, r := range p.roots {
+		for _, in := range p.injectorsOf(r) { // which is only a part of what the root scans
+			graphs = append(graphs, warn.Graph{Nodes: slices.Concat(in.Nodes, in.Rivals), Types: p.collector.Types, Open: true})
+		}
 		g := warn.Graph{Nodes: p.nodes[r], Types: p.collector.Types, Open: r.module || r.part}
 		for _, l := range p.bodies.lookups {
 			if answer := l.answers[r]; answer != nil {

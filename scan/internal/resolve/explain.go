@@ -69,7 +69,7 @@ func (r *resolver) explain(g *graph) []*model.Node {
 
 // roles has the telling method of each interface that the container calls unasked.
 var roles = [...]struct{ name, method, signature string }{
-	{"lifecycle.Interceptor", "Intercepts", "func(github.com/fitscan/fit/stereotype.Metadata) bool"},
+	{interceptor, "Intercepts", "func(github.com/fitscan/fit/stereotype.Metadata) bool"},
 	{"lifecycle.Listener", "OnEvent", "func(context.Context, github.com/fitscan/fit/lifecycle.Event)"},
 	{"lifecycle.InitializedObserver", "OnInitialized", "func(context.Context) error"},
 	{"lifecycle.StartedObserver", "OnStarted", "func(context.Context) error"},
@@ -125,6 +125,8 @@ func (r *resolver) reason(n *node, want *need, l link) (model.Reason, []int) {
 	switch {
 	case want.Name != "":
 		return model.ByName, ids
+	case winner.Flags&wiring.Listed != 0:
+		return model.ByListing, ids
 	case len(ids) > 0 && winner.Flags&(wiring.Local|wiring.Default) == wiring.Local && !slices.ContainsFunc(contenders, isLocal):
 		return model.ByPackage, ids
 	case len(beside) > 0 && n.Flags&wiring.Inherited != 0 && winner.Flags&wiring.Inherited != 0 && winner.Needs[0].Name == n.Needs[0].Name:

@@ -41,6 +41,10 @@ func (r *resolver) reportAll(problems []*problem) {
 			e.Hints = []string{"let the getter return an error too; it then makes a lookup on each call"}
 		case p.Kind == wiring.Duplicate:
 			e.Hint("names and aliases share one namespace; rename one of them")
+		case p.Kind == wiring.Ambiguous && r.injector != nil:
+			e.Hint("to choose for injector %s alone, name one with //fit:use, or write //fit:use Interface=provider", r.injector.Name)
+		case p.Kind == wiring.Cycle && r.injector != nil:
+			e.Hints = []string{"an injector can close a cycle only among singletons, through a //fit:inject field or setter"}
 		case p.Kind == wiring.Mismatch:
 			e.Hint(mismatchHint)
 		case p.Kind == wiring.NotFound && len(e.Hints) == 0:
@@ -84,6 +88,9 @@ func (r *resolver) hints(p *problem) []string {
 	hints = slices.Concat(hints, drifted, r.world.Suggest(r.root.Path, want), lacking)
 	if len(hints) > 0 {
 		return hints
+	}
+	if r.injector != nil {
+		return []string{fmt.Sprintf("mark what provides it //fit:component, name a provider with //fit:use, or give injector %s a parameter of type %s", r.injector.Name, text)}
 	}
 	supply := fmt.Sprintf("mark var _ %s //fit:external and pass it with registry.Supply", text)
 	if _, basic := want.Underlying().(*types.Basic); !basic {

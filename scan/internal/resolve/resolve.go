@@ -30,6 +30,7 @@ type Root struct {
 	// Open is set if the graph may be incomplete.
 	Open     bool
 	Auto     bool
+	Plain    bool
 	Defaults wiring.Flags
 	Members  []Member
 	// Inherited holds what the root's modules have derived.
@@ -87,6 +88,10 @@ type resolver struct {
 
 	classes map[string][]*node // the components that each class= stands for
 	pattern map[*collect.Component]bool
+
+	// injector and listed are set while the graph is that of an injector.
+	injector *collect.Injector
+	listed   map[*collect.Component]bool
 }
 
 func (r *resolver) build(derived []*Derived) (*graph, []*problem) {
@@ -116,6 +121,9 @@ func (r *resolver) node(c *collect.Component, defaults wiring.Flags) *node {
 	n := &node{Name: c.Name, Package: c.Package, Pos: &c.Pos, Type: c.Type.Key, Flags: c.Flags.Inherit(defaults), Data: c}
 	if n.Flags != c.Flags {
 		r.CheckTeardown(c, n.Flags)
+	}
+	if r.listed[c] || r.listed[c.Pattern] {
+		n.Flags |= wiring.Listed
 	}
 	if len(c.When) > 0 || n.Flags&wiring.Inactive != 0 {
 		n.Flags |= wiring.Conditional

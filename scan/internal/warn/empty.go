@@ -16,7 +16,7 @@ import (
 // builtEmpty warns of a type that is built as its zero value although a function
 // of its package makes one. That is what is left when either is renamed.
 func (c *checker) builtEmpty(p *Package, comp *collect.Component) {
-	if comp.Kind != model.Zero {
+	if comp.Kind != model.Zero || comp.SelectsFields() {
 		return
 	}
 	name := comp.Object().Name()

@@ -20,7 +20,9 @@ type Package struct {
 	Path      string
 	Name      string
 	// Own is false for a package of someone else's module, which gets no warnings.
-	Own   bool
+	Own bool
+	// Plain is set if only plain roots scan it. Their callers end what they get.
+	Plain bool
 	Files []*File
 }
 
@@ -86,8 +88,10 @@ func Check(prog Program, list *report.List) {
 		c.literalValues(p)
 		for _, comp := range p.components() {
 			c.builtEmpty(p, comp)
-			c.neverClosed(comp)
-			c.nearRoles(comp)
+			if !p.Plain {
+				c.neverClosed(comp)
+				c.nearRoles(comp)
+			}
 		}
 		for _, comp := range p.Collected.Components { // decorators and invoked functions too
 			c.secondInstances(comp, factories)

@@ -49,7 +49,7 @@ func (g *Graph) Explain(query string) ([]Account, error) {
 	for _, i := range found {
 		n := g.nodes[i]
 		accounts = append(accounts, Account{
-			Component: g.component(i), Doc: n.Component.Doc, ProvidedBy: provider(n), Built: g.built(i), Chain: g.chain(i),
+			Component: g.component(i), Doc: n.Component.Doc, ProvidedBy: g.provider(i), Built: g.built(i), Chain: g.chain(i),
 			Needs: g.choices(g.requests(i)), NeededBy: g.choices(g.chosen[i]), PassedOverBy: g.choices(g.passed[i]),
 			Intercepts: g.names(g.intercepts[i]), InterceptedBy: g.names(n.Interceptors),
 			Wraps: g.names(n.Wraps), WrappedBy: g.names(g.wrappers[i]),
@@ -85,8 +85,15 @@ func (g *Graph) choices(requests []request) []Choice {
 	return choices
 }
 
-func provider(n *model.Node) string {
+func (g *Graph) provider(i int) string {
+	n := g.nodes[i]
 	switch c := n.Component; {
+	case c.Kind == model.Injection:
+		return "the function that fitscan writes"
+	case c.Kind == model.External && g.injector[i] != "":
+		return "the caller of " + g.injector[i]
+	case c.Kind == model.Selected:
+		return fmt.Sprintf("the field %s of %s", c.Fields[0], c.Needs[0].Type.Text)
 	case n.Flags&wiring.Proxy != 0:
 		return "a generated proxy for the service"
 	case c.Kind == model.AspectProxy:
@@ -115,6 +122,8 @@ func (g *Graph) built(i int) string {
 	n := g.nodes[i]
 	var when string
 	switch {
+	case g.injector[i] != "":
+		return g.builtByInjector(i)
 	case n.Flags&(wiring.External|wiring.Ready) != 0:
 		return "outside the container"
 	case n.Flags&wiring.Decorator != 0:
@@ -223,7 +232,7 @@ func (p *printer) account(a Account) {
 		p.fact(2, "through", c.Through...)
 		p.fact(2, "passed over", c.Rivals...)
 	}
-	if len(a.NeededBy)+len(a.Wraps) == 0 {
+	if len(a.NeededBy)+len(a.Wraps) == 0 && !slices.Contains(a.Traits, "injector") {
 		p.line(1, "needed by no component")
 	}
 	for _, c := range a.PassedOverBy {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/fitscan/fit/registry/diagram"
@@ -16,6 +17,11 @@ import (
 type Graph struct {
 	title string
 	nodes []*model.Node
+	// shown counts the nodes to list and draw. The others are components that
+	// injectors have passed over, and do not build.
+	shown int
+	// injector names the one that each node belongs to, or is empty for the container's.
+	injector []string
 	// chosen and passed list, for each node, the requests that got it and those
 	// that it would have fitted.
 	chosen, passed [][]request
@@ -32,10 +38,12 @@ type request struct {
 	model.Link
 }
 
-// New indexes the graph of root.
+// New indexes the graph of root, and those of its injectors.
 func New(root *model.Root) *Graph {
-	size := len(root.Nodes)
-	g := &Graph{root.Path, root.Nodes, make([][]request, size), make([][]request, size), make([][]int, size), make([][]int, size)}
+	g := &Graph{title: root.Path, nodes: slices.Clone(root.Nodes), injector: make([]string, len(root.Nodes))}
+	g.addInjectors(root.Injectors)
+	size := len(g.nodes)
+	g.chosen, g.passed, g.intercepts, g.wrappers = make([][]request, size), make([][]request, size), make([][]int, size), make([][]int, size)
 	for i, n := range g.nodes {
 		for _, r := range g.requests(i) {
 			for _, to := range r.Targets {
@@ -106,6 +114,11 @@ func (g *Graph) isClass(i int) bool {
 // traits lists what sets a node apart from a plain eager singleton.
 func (g *Graph) traits(i int) []string {
 	n := g.nodes[i]
+	if n.Component.Kind == model.Injection {
+		return []string{"injector"}
+	} else if n.Component.Kind == model.External && g.injector[i] != "" {
+		return []string{"parameter"}
+	}
 	var traits []string
 	if !n.Flags.Shared() {
 		traits = append(traits, n.Flags.Stereotype().String())
@@ -150,7 +163,7 @@ func spell(code model.Code) string {
 // what lies within depth steps of that.
 func (g *Graph) Diagram(focus string, depth int) (diagram.Graph, error) {
 	d := diagram.Graph{Title: g.title}
-	for i, n := range g.nodes {
+	for i, n := range g.nodes[:g.shown] {
 		c := n.Component
 		node := diagram.Node{
 			Name: n.Name, Container: n.Container, Package: c.Package, Type: c.Type.Text, Position: c.Pos.String(),
@@ -177,7 +190,9 @@ func (g *Graph) Diagram(focus string, depth int) (diagram.Graph, error) {
 	}
 	found, err := g.find(focus)
 	for _, i := range found {
-		d.Nodes[i].Focused = true
+		if i < g.shown {
+			d.Nodes[i].Focused = true
+		}
 	}
 	return d.Focus(depth), err
 }

@@ -29,7 +29,7 @@ func (g *Graph) component(i int) Component {
 // List returns the components by name: all, or those that nothing asks for.
 func (g *Graph) List(onlyUnused bool) []Component {
 	var list []Component
-	for i := range g.nodes {
+	for i := range g.shown {
 		if !onlyUnused || g.unused(i) {
 			list = append(list, g.component(i))
 		}
