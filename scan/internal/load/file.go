@@ -91,9 +91,25 @@ func (f *File) parse(src []byte) (*ast.File, []Error) {
 	list.RemoveMultiples()
 	var errs []Error
 	for _, e := range list {
-		errs = append(errs, Error{Pos: e.Pos, Msg: e.Msg, pos: syntax.FileStart + token.Pos(e.Pos.Offset)})
+		pos := syntax.FileStart + token.Pos(e.Pos.Offset)
+		if e.Msg != "method must have no type parameters" || !dropGenericMethod(syntax, pos) {
+			errs = append(errs, Error{Pos: e.Pos, Msg: e.Msg, pos: pos})
+		}
 	}
 	return syntax, errs
+}
+
+// dropGenericMethod removes the method at pos unless it has a directive, and
+// reports whether it did. Go 1.27 has generic methods, one of them on rand.Rand,
+// which an older parser refuses. They implement no interface, so a fitscan that
+// was built with an older Go loses nothing by passing over them.
+func dropGenericMethod(syntax *ast.File, pos token.Pos) bool {
+	before := len(syntax.Decls)
+	syntax.Decls = slices.DeleteFunc(syntax.Decls, func(d ast.Decl) bool {
+		fn, ok := d.(*ast.FuncDecl)
+		return ok && contains(fn, pos) && (fn.Doc == nil || !slices.ContainsFunc(fn.Doc.List, func(c *ast.Comment) bool { return marked([]byte(c.Text)) }))
+	})
+	return len(syntax.Decls) < before
 }
 
 // marked reports whether src holds "fit:" in any letter case.

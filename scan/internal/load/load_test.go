@@ -1,6 +1,7 @@
 package load
 
 import (
+	"go/types"
 	"os"
 	"path/filepath"
 	"strings"
@@ -289,4 +290,16 @@ func TestRebuildHint(t *testing.T) {
 	assert.Empty(t, d.RebuildHint())
 	d.newest = "go1.999"
 	assert.Contains(t, d.RebuildHint(), "this project uses go1.999; rebuild it")
+}
+
+func TestGenericMethodsAreNoErrorWhateverGoBuiltFitscan(t *testing.T) {
+	t.Parallel()
+	dir := project(t, goMod+"-- m.go --\npackage m\n\ntype T struct{}\n\nfunc (T) Pick[E any]([]E) (e E) { return }\n\nfunc (T) Plain() {}\n")
+	l := New(Config{Dir: dir})
+	p := list(t, l, dir, ".")[0]
+	prog, err := l.Check([]Root{{Package: p, Name: "T", Depth: Deep}})
+	require.NoError(t, err)
+	assert.Empty(t, prog.Errors)
+	plain, _, _ := types.LookupFieldOrMethod(prog.Types(p).Scope().Lookup("T").Type(), false, nil, "Plain")
+	assert.NotNil(t, plain)
 }
