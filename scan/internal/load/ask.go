@@ -45,7 +45,10 @@ func (w *world) ask(q query) ([]place, error) {
 		if _, stderr, ok := strings.Cut(text, ": stderr: "); ok {
 			text = stderr
 		}
-		return nil, errors.New(strings.TrimSpace(text))
+		if w.env.driver != "" {
+			text = "GOPACKAGESDRIVER: " + text
+		}
+		return nil, errors.New(strings.TrimRight(text, ": \r\n"))
 	}
 	found := map[*packages.Package]place{}
 	packages.Visit(roots, nil, func(p *packages.Package) {
@@ -108,9 +111,6 @@ func (w *world) placeOf(p *packages.Package) place {
 		if m := w.onlyOwn(at.Path, false); m != nil {
 			at.Dir = m.dirOf(at.Path)
 		}
-	}
-	if m := w.onlyOwn(at.Path, false); at.Dir == "" && m != nil && CheckPath(at.Path) != nil {
-		at.Dir = m.dirOf(at.Path) // a folder such as "a copy", which is an error only if it has directives
 	}
 	if at.Dir == "" || len(files) == 0 && !w.disk.has(at.Dir, ".go") {
 		at.err = fmt.Errorf("cannot find package %s", at.Path)

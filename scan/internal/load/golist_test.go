@@ -167,6 +167,18 @@ func TestKnowsTheSystemsOfTheGoCommand(t *testing.T) {
 	}
 }
 
+func TestFoldersThatTheGoCommandCannotPlace(t *testing.T) {
+	t.Parallel()
+	dir := project(t, goMod+"-- a copy/a.go --\npackage a\n-- locked/l.go --\npackage l\n-- x@y/x.go --\npackage x\n-- z/z.go --\npackage z\n")
+	want := "m/a copy m/locked m/x@y m/z"
+	require.NoError(t, os.Chmod(filepath.Join(dir, "locked"), 0))
+	t.Cleanup(func() { assert.NoError(t, os.Chmod(filepath.Join(dir, "locked"), 0o777)) })
+	if _, err := os.ReadDir(filepath.Join(dir, "locked")); err != nil { // root reads it all the same
+		want = "m/a copy m/x@y m/z"
+	}
+	assert.Equal(t, want, paths(list(t, New(Config{Dir: dir}), dir, "./...")))
+}
+
 func TestGoFlags(t *testing.T) {
 	t.Parallel()
 	t.Run("overlay", func(t *testing.T) {

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -65,7 +66,7 @@ func (w *world) packagesOf(m *Module) ([]place, error) {
 	if err != nil {
 		return nil, err
 	}
-	places, err := w.expand(m, surveyed, w.relative(filepath.Join(m.Dir, "...")))
+	places, err := w.expand(m, surveyed, true, w.relative(filepath.Join(m.Dir, "...")))
 	if err != nil {
 		return nil, err
 	}
@@ -85,8 +86,9 @@ func (w *world) onlyGenerated(at place) bool {
 }
 
 // expand returns the packages of m that patterns match, all of which are among
-// the surveyed folders. It asks only if one of those has changed.
-func (w *world) expand(m *Module, surveyed []place, patterns ...string) ([]place, error) {
+// the surveyed folders. It asks only if one of those has changed. exact says
+// that the patterns are meant to match every one of the folders.
+func (w *world) expand(m *Module, surveyed []place, exact bool, patterns ...string) ([]place, error) {
 	if len(surveyed) == 0 && w.env.driver == "" {
 		return nil, nil
 	}
@@ -99,12 +101,22 @@ func (w *world) expand(m *Module, surveyed []place, patterns ...string) ([]place
 		return nil, err
 	}
 	var places []place
+	var failure error
+	listed := map[string]bool{}
 	for _, at := range found {
-		if at.err != nil && (len(found) == 1 || len(patterns) == 1 && !isLocal(at.Path)) {
-			return nil, at.err
+		if failure = cmp.Or(failure, at.err); at.err == nil && at.module == m && !w.onlyGenerated(at) {
+			places, listed[at.Dir] = append(places, at), true
 		}
-		if at.err == nil && at.module == m && !w.onlyGenerated(at) {
-			places = append(places, at)
+	}
+	if failure != nil && (!exact || !m.Own) && len(places) == 0 {
+		return nil, failure
+	}
+	// The go command ends its search at a folder that it may not read, such as a
+	// database's volume, and does not place a folder such as "a copy", whose name
+	// is no import path. Neither may hide a directive.
+	for _, at := range surveyed {
+		if exact && !listed[at.Dir] && (failure != nil || CheckPath(at.Path) != nil) && !w.onlyGenerated(at) {
+			places = append(places, w.settle(at))
 		}
 	}
 	w.memorize(question, answer{stamp, places})
@@ -153,9 +165,9 @@ func (w *world) matchIn(m *Module, dir string, s shape, pattern string) (_ []pla
 	}
 	if s == irregular {
 		if !m.Own {
-			return w.expand(m, surveyed, m.place(pattern).Path)
+			return w.expand(m, surveyed, false, m.place(pattern).Path)
 		}
-		return w.expand(m, surveyed, w.relative(pattern))
+		return w.expand(m, surveyed, false, w.relative(pattern))
 	}
 	if m.Own {
 		all, err := w.packagesOf(m)
@@ -185,7 +197,7 @@ func (w *world) matchIn(m *Module, dir string, s shape, pattern string) (_ []pla
 	if len(names) == 0 {
 		return nil, nil
 	}
-	return w.expand(m, surveyed, names...)
+	return w.expand(m, surveyed, true, names...)
 }
 
 // matchPaths returns the packages that a pattern of import paths matches.
@@ -233,7 +245,7 @@ func (w *world) matchPaths(pattern string) ([]place, error) {
 		if shape == subtree {
 			places, err = w.matchIn(m, start, subtree, filepath.Join(start, "..."))
 		} else if places, err = w.disk.survey(m, start); err == nil {
-			places, err = w.expand(m, places, pattern)
+			places, err = w.expand(m, places, false, pattern)
 		}
 		if err != nil {
 			return nil, err
