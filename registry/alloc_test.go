@@ -39,7 +39,7 @@ func TestAllocationsOfLookups(t *testing.T) {
 		"Ref.Get":          {0, func() { ref.Get() }},
 		"prototype":        {1, func() { _, err = registry.Get[*job](c) }},
 		"provided":         {1, func() { _, err = jobs.Get(background) }},
-		"scope and lookup": {3, func() { s, _ := c.Scope(background); _, _ = registry.Get[*request](s); err = s.Stop(background) }},
+		"scope and lookup": {2, func() { s, _ := c.Scope(background); _, _ = registry.Get[*request](s); err = s.Stop(background) }},
 	} {
 		assert.LessOrEqual(t, testing.AllocsPerRun(100, test.work), test.most, name)
 		require.NoError(t, err)

@@ -257,15 +257,20 @@ func (b *builder) builtin(key any, at *site) (any, error) {
 // takenByConstructor reports whether a need is met before the constructor runs.
 func takenByConstructor(d *need) bool { return d.Flags&(wiring.Field|wiring.Setter) == 0 }
 
+// built returns the singleton that l leads to, if that needs no more work.
+func (b *builder) built(l link) *instance {
+	if l.Node == nil || b.tx != nil {
+		return nil
+	}
+	return slotOf(l.Node).at(b.epoch)
+}
+
 // argument resolves n's k-th need.
 func (b *builder) argument(n *node, k int, owner *instance) (any, error) {
-	l := n.Links[k]
-	if l.Node != nil && b.tx == nil {
-		if i := slotOf(l.Node).at(b.epoch); i != nil {
-			return absentIfNil(&n.Needs[k], i.value), nil
-		}
+	if i := b.built(n.Links[k]); i != nil {
+		return absentIfNil(&n.Needs[k], i.value), nil
 	}
-	v, err := b.value(l, &site{container: realmOf(n).editions.containerOf(plan.ViewOf(n)), view: plan.ViewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
+	v, err := b.value(n.Links[k], &site{container: realmOf(n).editions.containerOf(plan.ViewOf(n)), view: plan.ViewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
 	if err != nil {
 		return nil, fault.NeededBy(err, n)
 	}
@@ -275,7 +280,11 @@ func (b *builder) argument(n *node, k int, owner *instance) (any, error) {
 // construct builds a component that has nothing but a constructor. i is nil for a prototype.
 func (b *builder) construct(n *node, i *instance) (any, error) {
 	base := len(b.stack)
-	for k := range n.Needs {
+	for k, l := range n.Links {
+		if dep := b.built(l); dep != nil && n.Needs[k].Flags&wiring.Optional == 0 {
+			b.stack = append(b.stack, dep.value)
+			continue
+		}
 		v, err := b.argument(n, k, i)
 		if err != nil {
 			b.pop(base)
@@ -285,12 +294,19 @@ func (b *builder) construct(n *node, i *instance) (any, error) {
 	}
 	call := &b.call
 	call.Ctx, call.Args = b.ctx, b.stack[base:]
-	err := b.invokeInTurn(n, n.Data.Def.New, call)
-	v := call.Value
-	if i != nil && err == nil {
-		i.keepCleanup(call)
+	var err error
+	if b.inSingleton {
+		err = b.invokeInTurn(n, n.Data.Def.New, call)
+	} else {
+		err = invoke(n.Data.Def.New, call)
 	}
-	*call = gen.Call{}
+	v := call.Value
+	if call.Ctx, call.Value = nil, nil; err != nil || call.Cleanup != nil || call.Close != nil {
+		if i != nil && err == nil {
+			i.keepCleanup(call)
+		}
+		*call = gen.Call{}
+	}
 	b.pop(base)
 	if err != nil {
 		return nil, plan.Failure(n, "create", err)

@@ -4,22 +4,25 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/typekey"
+	"github.com/fitscan/fit/registry/wiring"
 )
 
 // A typeCache remembers the answers to Get. It is an open-addressed table that
 // only grows, so readers need no lock.
 type typeCache struct {
 	table atomic.Pointer[[]atomic.Pointer[cached]]
-	mu    sync.Mutex
+	mu    sync.Mutex // orders the writers, and guards count
 	count int
 }
 
 type cached struct {
-	id   typekey.ID
-	slot *slot // if link is a singleton
-	need need
-	link link
+	id    typekey.ID
+	slot  *slot // if link is a singleton
+	plain bool  // link is a prototype that has nothing but a constructor
+	need  need
+	link  link
 }
 
 // probe returns the place that holds id, or else the free one where it belongs.
@@ -45,6 +48,9 @@ func (c *typeCache) add(key any, l link) {
 	e := &cached{id: typekey.IDOf(key), need: need{Type: key}, link: l}
 	if l.Node != nil && l.Node.Flags.Shared() {
 		e.slot = slotOf(l.Node)
+	}
+	if n := l.Node; n != nil && n.Flags&(wiring.Prototype|wiring.External) == wiring.Prototype {
+		e.plain = n.Data.Roles&plan.ConstructorOnly != 0 && n.Data.Fault == nil
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -55,6 +55,13 @@ func (b *builder) obtain(n *node, k keeper, ownContext bool) (*instance, error) 
 			t.mu.Unlock()
 			t.awaitCommit(b.ctx)
 			mayHoldBack = false
+		case current.Data.Roles&plan.ConstructorOnly != 0 && current.Cycle == nil && b.tx == nil:
+			i = b.scope.newInstanceLocked(current)
+			outside := b.frame
+			enlisted := b.beginClaimLocked(i)
+			k.reserveLocked(i, i)
+			t.mu.Unlock()
+			return b.buildPlain(i, k, &outside, enlisted)
 		default:
 			c := claim{keeper: k, outside: b.frame}
 			b.claimLocked(&c, current, ownContext)
@@ -108,13 +115,58 @@ type claim struct {
 	enlisted bool        // the builder became an activity for this claim
 }
 
-func (b *builder) claimLocked(c *claim, n *node, ownContext bool) {
-	c.lead = newInstance(n)
-	c.lead.by, c.lead.outer, b.top = b, b.top, c.lead
-	if n.Flags.Shared() {
-		c.enlisted, b.scope, b.inSingleton = b.enlistLocked(realmOf(n)), nil, true
+// beginClaimLocked makes lead the builder's innermost claim. It reports whether the
+// builder has become an activity for it.
+func (b *builder) beginClaimLocked(lead *instance) (enlisted bool) {
+	lead.by, lead.outer, b.top = b, b.top, lead
+	if n := lead.node.Load(); n.Flags.Shared() {
+		enlisted, b.scope, b.inSingleton = b.enlistLocked(realmOf(n)), nil, true
 	}
 	b.arguments, b.depth = nil, b.depth+1
+	return enlisted
+}
+
+// endClaimLocked tells those who wait for lead, and goes back to the frame outside it.
+func (b *builder) endClaimLocked(lead *instance, outside *frame, enlisted bool, err error) {
+	if lead.waiting != nil {
+		lead.waiting.end(err, b.ctx.Err() != nil)
+	}
+	lead.by, lead.outer, lead.waiting, b.frame = nil, nil, nil, *outside
+	if enlisted {
+		b.activity.link.remove()
+	}
+	b.tree.wakeLocked()
+}
+
+// buildPlain is build for one instance that has nothing but a constructor, as most have.
+func (b *builder) buildPlain(i *instance, k keeper, outside *frame, enlisted bool) (result *instance, err error) {
+	n := i.node.Load()
+	err = fault.ErrGoexit
+	defer func() {
+		if err == fault.ErrGoexit {
+			err = plan.Failure(n, "build", err)
+		}
+		b.tree.mu.Lock()
+		kept := k.finishLocked(i, result)
+		b.endClaimLocked(i, outside, enlisted, err)
+		b.tree.mu.Unlock()
+		if !kept && err == nil {
+			result, err = nil, fault.Join(ErrStopped, b.discard(i))
+		}
+	}()
+	if n.Flags&wiring.Aggregate != 0 {
+		i.born = b.epoch
+	}
+	if i.raw, err = b.construct(n, i); err != nil {
+		return nil, err
+	}
+	i.value = i.raw
+	return i, nil
+}
+
+func (b *builder) claimLocked(c *claim, n *node, ownContext bool) {
+	c.lead = newInstance(n)
+	c.enlisted = b.beginClaimLocked(c.lead)
 	if n.Cycle == nil {
 		b.reserveLocked(c, c.lead, ownContext)
 		return
@@ -131,16 +183,9 @@ func (b *builder) claimLocked(c *claim, n *node, ownContext bool) {
 
 func (b *builder) reserveLocked(c *claim, i *instance, ownContext bool) {
 	c.keeper.reserveLocked(i, c.lead)
-	n := i.node.Load()
-	plain := n.Data.Roles&plan.ConstructorOnly != 0 && n.Cycle == nil && b.tx == nil
-	if !plain {
-		i.extras()
-	}
-	if ownContext {
-		if b.host = nil; !plain {
-			b.beginLifetime(i)
-			b.host = i
-		}
+	if i.extras(); ownContext {
+		b.beginLifetime(i)
+		b.host = i
 	}
 }
 
@@ -186,14 +231,7 @@ func (b *builder) finish(c *claim, unit, results []*instance, err error) (result
 			result = outcome
 		}
 	}
-	if lead.waiting != nil {
-		lead.waiting.end(err, b.ctx.Err() != nil)
-	}
-	lead.by, lead.outer, lead.waiting, b.frame = nil, nil, nil, c.outside
-	if c.enlisted {
-		b.activity.link.remove()
-	}
-	t.wakeLocked()
+	b.endClaimLocked(lead, &c.outside, c.enlisted, err)
 	t.mu.Unlock()
 	if kept || err != nil {
 		return result, err

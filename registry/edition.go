@@ -13,6 +13,7 @@ import (
 // editions makes the plans of a realm, and holds the one in use.
 type editions struct {
 	realm    *realm
+	epoch    *atomic.Uint64          // the tree's current one
 	catalog  plan.Catalog            // the module; it does not change
 	newest   atomic.Pointer[edition] // nil until there is a plan; written under tree.mu
 	branches sync.Map                // the *Container of each registrar's child, by path
@@ -51,7 +52,7 @@ func (e *edition) viewAt(branch string) *view {
 // init reads the module and the configuration.
 func (es *editions) init(r *realm, module *Module, supplies []setup.Value) error {
 	o := r.options
-	es.realm = r
+	es.realm, es.epoch = r, r.tree.epochs.counter()
 	es.catalog = plan.Catalog{Name: r.name, Path: r.path, Supplies: supplies, Options: o, Types: registryTypes(), NewSlots: es.newSlots}
 	err := es.catalog.Declare(module)
 	if err == nil && len(o.Registrations) > 0 {
@@ -86,7 +87,7 @@ func (r *realm) plan() *plan.Plan { return r.editions.plan() }
 // current returns the committed edition, if there is one yet, and the current epoch.
 func (es *editions) current() (*edition, uint64) {
 	for {
-		epoch := es.realm.tree.epochs.current()
+		epoch := es.epoch.Load()
 		e := es.newest.Load()
 		if e == nil || e.born <= epoch {
 			return e, epoch
@@ -95,6 +96,16 @@ func (es *editions) current() (*edition, uint64) {
 			return older, epoch
 		}
 	}
+}
+
+// ownView is a shortcut to the view of the realm's own container, and the current epoch.
+// It returns nil if there is no plan yet, or a commit is under way.
+func (es *editions) ownView() (*view, uint64) {
+	epoch := es.epoch.Load()
+	if e := es.newest.Load(); e != nil && e.born <= epoch {
+		return &e.views[0], epoch
+	}
+	return nil, 0
 }
 
 // planAt returns the plan of the current epoch, or during a commit that of the last.

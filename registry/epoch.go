@@ -47,7 +47,7 @@ func (e *epochs) init(t *tree) {
 
 func (e *epochs) current() uint64 { return e.now.Load() }
 
-// counter lets a Ref read the current epoch in one step.
+// counter lets a lookup or a Ref read the current epoch in one step.
 func (e *epochs) counter() *atomic.Uint64 { return &e.now }
 
 // advanceLocked makes the next epoch the current one. The lookups that are under way

@@ -32,15 +32,38 @@ func (r *realm) evaluate(q *request, l link, at *site) (v any, err error) {
 			return nil, errMoved
 		}
 	}
-	b, _ := t.builders.Get().(*builder)
-	if b == nil {
-		b = &builder{tree: t}
-	}
+	b := t.idleBuilder()
 	b.ctx, b.tx, b.epoch, b.scope, b.top, b.arguments = q.ctx, q.tx, q.epoch, q.scope, q.claim, q.arguments
 	v, err = b.value(l, at)
-	b.ctx, b.tx, b.frame, b.activity.goroutine = nil, nil, frame{}, 0
+	b.ctx, b.tx, b.frame, b.activity.goroutine = context.Background(), nil, frame{}, 0
 	t.builders.Put(b)
 	return v, err
+}
+
+// plainPrototype is evaluate for the most common case: Get, outside a scope, of a
+// prototype that has nothing but a constructor.
+func (r *realm) plainPrototype(n *node, epoch uint64) (any, error) {
+	t := r.tree
+	defer r.lookups.leave(r.lookups.enter())
+	if epoch != t.epochs.current() {
+		return nil, errMoved
+	}
+	b := t.idleBuilder()
+	b.epoch = epoch
+	v, err := b.construct(n, nil)
+	if b.activity.goroutine != 0 {
+		b.top, b.activity.goroutine = nil, 0
+	}
+	t.builders.Put(b)
+	return v, err
+}
+
+// idleBuilder returns a builder with the background context and an empty frame.
+func (t *tree) idleBuilder() *builder {
+	if b, _ := t.builders.Get().(*builder); b != nil {
+		return b
+	}
+	return &builder{tree: t, ctx: context.Background()}
 }
 
 // movedFor reports whether a request that has met errMoved may succeed if it is made

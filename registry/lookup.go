@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/typekey"
@@ -74,10 +75,12 @@ func LookupAll[T any](c *Container) ([]T, error) {
 	return all, err
 }
 
-func (c *Container) get(key any) (any, error) {
-	v, epoch, err := c.view()
-	if err != nil {
-		return nil, err
+func (c *Container) get(key any) (_ any, err error) {
+	v, epoch := c.realm.editions.ownView()
+	if v == nil || c.scope != nil || c.branch != "" || c.realm.stage.current() == lifecycle.Stopped {
+		if v, epoch, err = c.view(); err != nil {
+			return nil, err
+		}
 	}
 	e := v.cache.find(key)
 	if e == nil || c.staging.Load() != nil {
@@ -88,11 +91,19 @@ func (c *Container) get(key any) (any, error) {
 			return i.value, nil
 		}
 	}
-	if value, ok := c.scope.supplied(&e.need); ok {
-		return value, nil
+	return c.getUnbuilt(v, epoch, e)
+}
+
+// getUnbuilt is the rest of get, kept apart so that the frame of a warm Get is small.
+func (c *Container) getUnbuilt(v *view, epoch uint64, e *cached) (value any, err error) {
+	if supplied, ok := c.scope.supplied(&e.need); ok {
+		return supplied, nil
 	}
-	q := request{epoch: epoch}
-	value, err := c.evaluate(&q, v, &e.need, e.link, nil)
+	if e.plain && c.scope == nil {
+		value, err = c.realm.plainPrototype(e.link.Node, epoch)
+	} else {
+		value, err = c.evaluate(&request{epoch: epoch}, v, &e.need, e.link, nil)
+	}
 	if err == errMoved {
 		return c.lookup(&e.need, (*view).matchOne)
 	}

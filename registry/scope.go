@@ -3,16 +3,14 @@ package registry
 import (
 	"context"
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 	"sync/atomic"
 	"time"
 
-	"github.com/fitscan/fit/registry/internal/deadline"
-	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/plan"
 	"github.com/fitscan/fit/registry/internal/setup"
+	"github.com/fitscan/fit/registry/wiring"
 )
 
 // A scope holds the scoped instances of one request or job.
@@ -21,7 +19,7 @@ type scope struct {
 	view      *view         // as of its opening
 	supplies  []setup.Value // its own, after those of the scopes around it
 	parent    *scope        // around it, or nil
-	key       any           // a scopeKey, or nil
+	key       *scopeKey     // or nil
 	opened    time.Duration // after the making of the tree
 	closed    atomic.Bool   // it takes no more lookups; set under tree.mu
 	lookups   counter       // those under way
@@ -30,9 +28,20 @@ type scope struct {
 	link        ring[scope] // in the realm's scopes, until its instances are destroyed
 	pin         pin         // listed only without a parent, whose pin outlasts it
 	store       store
-	nested      int  // the scopes within it that have not finished closing
-	users       int  // who have opened it with its key, and not stopped it
-	mayCallStop bool // it runs destroy hooks that can reach the container
+	nested      int32 // the scopes within it that have not finished closing
+	users       int32 // who have opened it with its key, and not stopped it
+	mayCallStop bool  // it runs destroy hooks that can reach the container
+	// spare saves the allocation of its first plain instance, which ends with the scope.
+	spare instance
+}
+
+// newInstanceLocked returns an instance for n. s may be nil.
+func (s *scope) newInstanceLocked(n *node) *instance {
+	if s == nil || n.Flags&wiring.Scoped == 0 || s.spare.node.Load() != nil {
+		return newInstance(n)
+	}
+	s.spare.node.Store(n)
+	return &s.spare
 }
 
 // Scope opens a scope, which has its own instance of each scoped component and
@@ -56,7 +65,7 @@ func (c *Container) Scope(ctx context.Context, opts ...Option) (*Container, erro
 			return nil, errors.New("the key of a scope must be comparable")
 		}
 		if s.supplies = o.Supplies; o.Key != nil {
-			s.key = scopeKey{c.branch, c.scope, o.Key}
+			s.key = &scopeKey{c.branch, c.scope, o.Key}
 		}
 	}
 	if c.scope != nil {
@@ -164,132 +173,6 @@ func (s *scope) leave() {
 		defer t.mu.Unlock()
 		t.wakeLocked()
 	}
-}
-
-// closingKey is the key under which the context of a scope's destroy hooks holds it.
-type closingKey struct{}
-
-// closingScope returns the scope whose destroy hooks are running with ctx, or nil.
-func closingScope(ctx context.Context) *scope {
-	s, _ := ctx.Value(closingKey{}).(*scope)
-	return s
-}
-
-// close destroys the scope's instances, after the scopes and the lookups within it.
-// Unless force is set, it only counts one user out while there are others.
-func (s *scope) close(ctx context.Context, force bool) error {
-	r := s.container.realm
-	t := r.tree
-	t.mu.Lock()
-	if s.users--; s.closed.Load() || s.users > 0 && !force {
-		t.mu.Unlock()
-		return nil
-	}
-	s.closed.Store(true)
-	s.lookups.close()
-	r.scopes.forgetKeyLocked(s)
-	var few [4]*instance
-	list := s.store.closeLocked(few[:0])
-	if s.isFreeLocked() && !slices.ContainsFunc(list, (*instance).needsDestroying) {
-		due := s.removeLocked()
-		t.mu.Unlock()
-		if due {
-			t.epochs.drainBriefly(ctx)
-		}
-		return nil
-	}
-	s.mayCallStop = slices.ContainsFunc(list, func(i *instance) bool { return i.node.Load().Data.Roles&plan.CanLookUp != 0 })
-	free := s.isFreeLocked()
-	t.mu.Unlock()
-	if free {
-		return s.destroy(ctx, slices.Clone(list))
-	}
-	return s.closeInUse(ctx, slices.Clone(list))
-}
-
-// isFreeLocked reports whether no lookup and no inner scope uses the scope's instances.
-func (s *scope) isFreeLocked() bool { return s.nested == 0 && s.lookups.idle() }
-
-// closeInUse closes the inner scopes, and destroys list once the scope is free. If the
-// caller cannot wait for that, it happens on another goroutine.
-func (s *scope) closeInUse(ctx context.Context, list []*instance) (err error) {
-	r, t := s.container.realm, s.container.realm.tree
-	c := t.carrierOf(ctx)
-	t.mu.Lock()
-	open := r.scopes.allLocked()
-	inOwnBuild := c != nil && c.claim != nil && c.claim.by != nil && c.scope != nil && c.scope.scope.within(s)
-	t.mu.Unlock()
-	for _, inner := range slices.Backward(open) {
-		if inner.parent == s {
-			err = fault.Join(err, inner.close(ctx, true))
-		}
-	}
-	if !inOwnBuild && !closingScope(ctx).within(s) {
-		waitCtx, cancel := r.bounded(ctx)
-		defer cancel()
-		if deadline.EachStep(waitCtx).Await(func(giveUp <-chan struct{}) bool { return t.await(giveUp, s.isFreeLocked) }) {
-			return fault.Join(err, s.destroy(ctx, list))
-		}
-		err = fault.Join(err, fmt.Errorf("gave up waiting for a constructor or a hook that uses the scope: %w", waitCtx.Err()))
-	}
-	go func() {
-		t.await(nil, s.isFreeLocked)
-		ctx, cancel := r.fresh(ctx)
-		defer cancel()
-		r.logError(ctx, "a scope that was closed late could not be destroyed", s.destroy(ctx, list))
-	}()
-	return err
-}
-
-// within reports whether s, which may be nil, is outer or a scope within it.
-func (s *scope) within(outer *scope) bool {
-	for s != nil && s != outer {
-		s = s.parent
-	}
-	return s != nil
-}
-
-func (s *scope) destroy(ctx context.Context, list []*instance) (err error) {
-	t := s.container.realm.tree
-	defer func() {
-		t.mu.Lock()
-		due := s.removeLocked()
-		t.mu.Unlock()
-		if due {
-			t.epochs.drainBriefly(ctx)
-		}
-	}()
-	if s.view.Plan.NeedsSorting {
-		list = dependentsFirst(list, nil)
-	}
-	hookCtx := context.WithValue(ctx, closingKey{}, s)
-	for _, i := range list {
-		err = fault.Join(err, i.destroy(hookCtx))
-	}
-	return err
-}
-
-// removeLocked ends the scope. It reports whether retired instances are due now.
-func (s *scope) removeLocked() (due bool) {
-	s.link.remove()
-	if s.mayCallStop = false; s.parent != nil {
-		s.parent.nested--
-	}
-	return s.container.realm.tree.epochs.unpinLocked(&s.pin)
-}
-
-// isStuckLocked reports whether the scope is closed, but waits for a constructor.
-func (s *scope) isStuckLocked() bool { return s.closed.Load() && !s.lookups.idle() }
-
-// mayCallStopLocked reports whether the scope runs destroy hooks that could call Stop.
-func (s *scope) mayCallStopLocked() bool { return s.mayCallStop }
-
-// isEnding reports whether the scope is closed, and its instances are not all destroyed.
-func (s *scope) isEnding() bool {
-	t := s.container.realm.tree
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return s.closed.Load() && s.link.listed()
 }
 
 // describeLocked describes the scope for a [Snapshot].

@@ -5,32 +5,32 @@ import "slices"
 // scopes are the scopes of a realm, from their opening until their instances are
 // destroyed. They are guarded by tree.mu.
 type scopes struct {
-	list    ring[scope]    // oldest first
-	keyed   map[any]*scope // those with a key that can still be joined
-	refused bool           // the stop allows no more
+	list    ring[scope]         // oldest first
+	keyed   map[scopeKey]*scope // those with a key that can still be joined
+	refused bool                // the stop allows no more
 }
 
 func (ss *scopes) addLocked(s *scope) {
 	ss.list.push(&s.link, s)
 	if s.key != nil {
 		if ss.keyed == nil {
-			ss.keyed = map[any]*scope{}
+			ss.keyed = map[scopeKey]*scope{}
 		}
-		ss.keyed[s.key] = s
+		ss.keyed[*s.key] = s
 	}
 }
 
 // findLocked returns the open scope with the key, or nil. key may be nil.
-func (ss *scopes) findLocked(key any) *scope {
+func (ss *scopes) findLocked(key *scopeKey) *scope {
 	if key == nil {
 		return nil
 	}
-	return ss.keyed[key]
+	return ss.keyed[*key]
 }
 
 func (ss *scopes) forgetKeyLocked(s *scope) {
 	if s.key != nil {
-		delete(ss.keyed, s.key)
+		delete(ss.keyed, *s.key)
 	}
 }
 

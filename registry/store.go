@@ -62,9 +62,10 @@ func (s *store) appendLocked(list []*instance) []*instance {
 // closeLocked moves the finished instances to list, newest first. It cancels those that
 // are being built; their builders find the store closed, and destroy them.
 func (s *store) closeLocked(list []*instance) []*instance {
-	list = s.appendLocked(list)
 	for i := s.first; i != nil; i = i.next {
-		if i.by != nil && i.node.Load().Data.Roles&plan.ConstructorOnly == 0 && i.extra.hasLifetime {
+		if i.by == nil {
+			list = append(list, i)
+		} else if i.node.Load().Data.Roles&plan.ConstructorOnly == 0 && i.extra.hasLifetime {
 			i.extra.lifetime.End(ErrStopped)
 		}
 	}
