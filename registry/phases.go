@@ -148,6 +148,14 @@ func (b *builder) createAnew(i *instance) (err error) {
 
 // populate configures and injects i.
 func (b *builder) populate(i *instance) error {
+	if err := b.setAndInject(i); err != nil {
+		return err
+	}
+	return b.callSetters(i)
+}
+
+// setAndInject sets i's configured fields, and injects its members.
+func (b *builder) setAndInject(i *instance) error {
 	n := i.node.Load()
 	members := plan.More(n).Members
 	if isNil(i.raw) {

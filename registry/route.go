@@ -213,6 +213,7 @@ func (r router) Changed() <-chan struct{} {
 	return r.tree.routes.changedLocked()
 }
 
+func (r router) Plan() *plan.Plan           { return r.plan() }
 func (r router) Config() *conf.Tree         { return r.plan().Views[0].Config }
 func (r router) Logger() *slog.Logger       { return r.logger() }
 func (r router) StopTimeout() time.Duration { return r.options.StopWithin() }

@@ -67,11 +67,14 @@ type setting struct {
 	Flags                            *flags
 	Field, Set                       *closure
 	Nested                           []nested
+	Aliases                          []string
 }
 
 type nested struct {
-	Field, Key string
-	Flags      *flags
+	Field, Key  string
+	Flags       *flags
+	Aliases     []string
+	Description string
 }
 
 type hooks struct {
@@ -183,7 +186,7 @@ func (s *scope) member(c *model.Component, m model.Member) member {
 func (s *scope) setting(c *model.Component, in *model.Setting) setting {
 	out := setting{
 		Name: in.Name, Type: s.typeKey(in.Type), Key: in.Key, Template: in.Template, Description: in.Description,
-		Flags: s.flags(when(in.Required, "Required"), when(in.Secret, "Secret")), Nested: s.nested(in.Shape, nil),
+		Flags: s.flags(when(in.Required, "Required"), when(in.Secret, "Secret"), when(in.Setter, "SetFirst")), Aliases: in.Aliases, Nested: s.nested(in.Shape, nil),
 	}
 	if in.Field != "" {
 		out.Field = s.closureOn(c)
@@ -205,7 +208,7 @@ func (s *scope) nested(shape *model.Shape, path []string) []nested {
 	for _, f := range shape.Fields {
 		path := append(slices.Clip(path), f.Name)
 		if f.Marked {
-			found = append(found, nested{strings.Join(path, "."), when(!f.Inline, f.Key), s.flags(when(f.Required, "Required"), when(f.Secret, "Secret"))})
+			found = append(found, nested{strings.Join(path, "."), when(!f.Inline, f.Key), s.flags(when(f.Required, "Required"), when(f.Secret, "Secret")), f.Aliases, f.Description})
 		}
 		found = append(found, s.nested(f.Shape, path)...)
 	}

@@ -9,12 +9,14 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"slices"
 	"syscall"
 	"time"
 
 	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/config"
+	"github.com/fitscan/fit/registry/internal/conf"
 	"github.com/fitscan/fit/registry/internal/setup"
 )
 
@@ -27,14 +29,18 @@ import (
 // The configuration is [config.Standard] for the working folder and the command
 // line, over any sources of [registry.WithConfig]. SIGHUP reloads it, and so
 // does a changed file if [Watch] is given.
+//
+// With --help or -h, Main lists the keys. With --check-config it checks the
+// configuration and the graph, and prints the effective values. Both build nothing,
+// and exit.
 func Main(module *registry.Module, opts ...registry.Option) {
 	stop, hangUp := make(chan os.Signal, 2), make(chan os.Signal, 1)
 	signal.Notify(stop, os.Interrupt, syscall.SIGTERM)
 	signal.Notify(hangUp, syscall.SIGHUP)
 	defer signal.Stop(stop)
 	defer signal.Stop(hangUp)
-	p := program{args: os.Args[1:], stop: stop, hangUp: hangUp, stderr: os.Stderr}
-	if code := p.run(module, opts); code != 0 {
+	p := program{name: filepath.Base(os.Args[0]), args: os.Args[1:], stop: stop, hangUp: hangUp, stdout: os.Stdout, stderr: os.Stderr}
+	if code, answered := p.run(module, opts); code != 0 || answered {
 		os.Exit(code)
 	}
 }
@@ -46,19 +52,41 @@ const echo = 250 * time.Millisecond
 
 // A program is what Main takes from the process.
 type program struct {
-	args         []string
-	stop, hangUp <-chan os.Signal
-	stderr       io.Writer
+	name           string
+	args           []string
+	stop, hangUp   <-chan os.Signal
+	stdout, stderr io.Writer
 }
 
-// run returns the exit code.
-func (p program) run(module *registry.Module, opts []registry.Option) int {
-	opts = append(slices.Clip(opts), registry.WithConfig(config.Standard(".", p.args)))
-	w := newWatcher(setup.Apply(opts).ForContainer())
-	c, err := registry.New(module, append(opts, registry.WithConfig(w))...)
-	if err != nil {
-		return report(p.stderr, err)
+// run returns the exit code, and whether it has only answered a flag such as --help.
+func (p program) run(module *registry.Module, opts []registry.Option) (code int, answered bool) {
+	line := parseCommandLine(p.args)
+	if len(line.help) > 0 {
+		keys, err := Keys(module, opts...)
+		if err != nil {
+			return report(p.stderr, err), true
+		}
+		if line.wantsHelp(keys) {
+			printHelp(p.stdout, p.name, keys)
+			return 0, true
+		}
 	}
+	w := &watcher{options: setup.Apply(opts).ForContainer()}
+	standard := config.Standard(".", nil).(conf.MainSource).ForMain(line.settings, w.options.EnvPrefix)
+	asMain := func(o *setup.Options) { o.ForContainer().Main = true }
+	c, err := registry.New(module, append(slices.Clip(opts), registry.WithConfig(standard, w), asMain)...)
+	switch {
+	case err != nil:
+		return report(p.stderr, err), false
+	case line.check:
+		return report(p.stderr, p.check(c)), true
+	}
+	return p.serve(c, w), false
+}
+
+// serve runs c to its end, and returns the exit code.
+func (p program) serve(c *registry.Container, w *watcher) int {
+	var err error
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	go w.watch(ctx, c, p.hangUp)

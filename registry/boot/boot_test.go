@@ -48,7 +48,10 @@ func (a *app) launch(args []string, opts ...registry.Option) {
 			Destroy:    []gen.Func{func(c *gen.Call) { c.Err = a.destroy(c.Ctx) }},
 		}}
 	module := &gen.Module{Format: 1, Packages: []*gen.Package{{Format: 1, Components: []gen.Component{server}}}}
-	go func() { a.clean <- program{args, a.stop, a.hangUp, &a.stderr}.run(module, opts) == 0 }()
+	go func() {
+		code, _ := program{args: args, stop: a.stop, hangUp: a.hangUp, stderr: &a.stderr}.run(module, opts)
+		a.clean <- code == 0
+	}()
 	synctest.Wait()
 }
 

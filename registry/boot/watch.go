@@ -33,26 +33,19 @@ func Watch(interval time.Duration) registry.Option {
 // lets it refuse a reload whose files changed while they were being read.
 type watcher struct {
 	options *setup.Container
-	// applied is the state of the files at the last reload, good or bad.
-	applied  []conf.FileState
+	// last is the loader of the last load, good or bad. It knows the files as they were then.
+	last     atomic.Pointer[conf.Loader]
 	expected atomic.Pointer[[]conf.FileState]
 }
 
 var errStillChanging = errors.New("a configuration file is being written")
 
-func newWatcher(options *setup.Container) *watcher {
-	w := &watcher{options: options}
-	if options.Watch > 0 {
-		_, w.applied, _ = conf.LoadFiles(options.Sources) // New reports what is wrong
-	}
-	return w
-}
-
 // Layers implements [conf.Source].
-func (w *watcher) Layers(*conf.Loader) ([]conf.Layer, error) {
+func (w *watcher) Layers(l *conf.Loader) ([]conf.Layer, error) {
 	if expected := w.expected.Load(); expected != nil && !slices.Equal(*expected, look(*expected)) {
 		return nil, errStillChanging
 	}
+	w.last.Store(l)
 	return nil, nil
 }
 
@@ -84,10 +77,10 @@ func (w *watcher) watch(ctx context.Context, c *registry.Container, hangUp <-cha
 		case <-hangUp:
 			w.reload(ctx, c)
 		case <-tick:
-			before := seen
-			seen = look(w.applied)
+			before, applied := seen, w.last.Load().Files()
+			seen = look(applied)
 			unfinished := func(f conf.FileState) bool { return writing.InProgress(f.Path) }
-			if !slices.Equal(seen, w.applied) && slices.Equal(seen, before) && !slices.ContainsFunc(seen, unfinished) {
+			if !slices.Equal(seen, applied) && slices.Equal(seen, before) && !slices.ContainsFunc(seen, unfinished) {
 				stable := seen
 				w.expected.Store(&stable)
 				w.reload(ctx, c)
@@ -98,12 +91,10 @@ func (w *watcher) watch(ctx context.Context, c *registry.Container, hangUp <-cha
 }
 
 func (w *watcher) reload(ctx context.Context, c *registry.Container) {
-	_, files, _ := conf.LoadFiles(w.options.Sources) // a new profile has other files
-	err := c.Reload(context.WithoutCancel(ctx))      // the stop cancels it
+	err := c.Reload(context.WithoutCancel(ctx)) // the stop cancels it
 	if errors.Is(err, errStillChanging) {
 		return
 	}
-	w.applied = files
 	if err != nil && ctx.Err() == nil && w.options.Logger == nil { // a logger has had the event
 		slog.ErrorContext(ctx, "the configuration was not reloaded", "error", err)
 	}

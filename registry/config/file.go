@@ -75,8 +75,7 @@ func parse(l *conf.Loader, path string, data []byte) ([]conf.Layer, error) {
 	case ext == ".properties":
 		documents, err = flat.Properties(f, text)
 	case ext == ".env" || strings.HasPrefix(name, ".env."):
-		root, err := flat.Env(f, text)
-		return []conf.Layer{{Root: root}}, err
+		return parseEnv(l, f, text)
 	case ext == ".toml":
 		documents[0], err = toml.Parse(f, text)
 	default:

@@ -127,7 +127,6 @@ func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 		{"a.yaml", "a: 1\nb: !hunter2", "a.yaml:2: YAML tags are not supported"},
 		{"a.yaml", "a:\n\tb: hunter2", "a.yaml:2: invalid YAML"},
 		{"a.yaml", "a: 1\na: hunter2", "a.yaml:2: duplicate key a: a.yaml:1 sets it too"},
-		{"a.yaml", "a-b: 1\naB: 2", "a.yaml:2: duplicate key aB: a.yaml:1 sets it as a-b"},
 		{"a.yaml", "a: 1\n---\non-profile: a &", "a.yaml:3: on-profile is malformed"},
 		{"a.yaml", "a:\u00a01\nb: 2", "no-break spaces"},
 		{"a.yaml", "a:\n\u00a0\u00a0b: 2", "a.yaml:2: the line is indented with no-break spaces"},

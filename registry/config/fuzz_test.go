@@ -25,7 +25,7 @@ func fuzz(f *testing.F, name string, seeds ...string) {
 		}
 		again, err := conf.Load(sources)
 		require.NoError(t, err)
-		require.Equal(t, tree.Classes(), again.Classes())
+		require.Equal(t, tree.Classes(nil), again.Classes(nil))
 		require.Equal(t, tree.Unknown(nil, []string{"a.b"}), again.Unknown(nil, []string{"a.b"}))
 		type item struct {
 			A, B []string

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fitscan/fit/registry/config/internal/syntax"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
 func parseJSON(f *syntax.File, text string) (*conf.Node, error) {
@@ -84,7 +85,7 @@ func (r *jsonReader) value(depth int) (*conf.Node, error) {
 	case bool:
 		n.Text, n.Value = strconv.FormatBool(token), token
 	case json.Number:
-		n.Text, n.Value = token.String(), syntax.Number(token.String())
+		n.Text, n.Value = token.String(), setting.Number(token.String())
 	case json.Delim:
 		if token == '{' {
 			return r.object(depth)

@@ -49,7 +49,7 @@ func (r mapReader) node(v reflect.Value, key string, depth int) (*conf.Node, err
 	} else if ok {
 		n.Text = text
 		if v.Type() != reflect.TypeFor[string]() && setting.KindOf(v.Kind().String()) != setting.Invalid {
-			n.Value = v.Interface()
+			n.Value, n.Computed = v.Interface(), true
 		}
 		return n, nil
 	}

@@ -23,8 +23,15 @@ func layersOf(l *conf.Loader, documents []*conf.Node) ([]conf.Layer, error) {
 			continue
 		}
 		if _, origin, ok := root.Find("spring.config.activate.on-cloud-platform"); ok {
-			l.Warn(origin + ": the document is skipped, since fit detects no cloud platform; write on-profile")
+			l.Warn(origin, "the document is skipped, since fit detects no cloud platform; write on-profile")
 			continue
+		}
+		for _, foreign := range [][2]string{
+			{"spring.profiles.active", "write profile"}, {"spring.profiles.include", "list them all in profile"}, {"spring.config.import", "pass the file with --config"},
+		} {
+			if _, origin, ok := root.Find(foreign[0]); ok {
+				l.Warn(origin, foreign[0]+" has no effect; "+foreign[1])
+			}
 		}
 		layer := conf.Layer{Root: root}
 		for _, key := range keys {

@@ -64,8 +64,8 @@ func TestErrorsOfAllSourcesAreJoined(t *testing.T) {
 }
 
 func TestArgs(t *testing.T) {
-	assert.Equal(t, m{"a": "x=y", "flag": "true", "empty": ""},
-		values(t, config.Args([]string{"serve", "--a=1", "--flag", "-v", "--A=x=y", "--empty=", "--", "--b=1"})))
+	assert.Equal(t, m{"a": "x=y", "flag": "true", "v": "true", "empty": "", "n": "-5", "out": "-"},
+		values(t, config.Args([]string{"serve", "--a=1", "--flag", "-v", "--a=x=y", "--empty=", "-n", "-5", "--out", "-", "--", "--b=1"})))
 }
 
 func TestStandardLayers(t *testing.T) {
@@ -95,24 +95,32 @@ func TestStandardFaults(t *testing.T) {
 	assert.ErrorContains(t, loadError(config.Standard(t.TempDir(), []string{"--config", "--a=1"})), "the path is missing")
 }
 
+// A spy is an empty source that keeps the loader, as a watcher does.
+type spy struct{ *conf.Loader }
+
+func (s *spy) Layers(l *conf.Loader) ([]conf.Layer, error) {
+	s.Loader = l
+	return nil, nil
+}
+
 func TestFilesAndVanished(t *testing.T) {
 	dir := folder(t, map[string]string{"application.yaml": "a: 1", "application-p.yaml": "a: 2"})
 	base := filepath.Join(dir, "application.yaml")
+	var last spy
 	load := func(args ...string) *conf.Tree {
-		tree, err := conf.Load([]config.Source{config.Standard(dir, args)})
+		tree, err := conf.Load([]config.Source{config.Standard(dir, args), &last})
 		require.NoError(t, err)
 		return tree
 	}
 	before := load("--profile=p")
-	assert.Contains(t, before.Files(), conf.StateOf(base))
-	assert.Contains(t, before.Files(), conf.FileState{Path: filepath.Join(dir, "application-p.json"), Hash: conf.Absent})
+	assert.Contains(t, last.Files(), conf.StateOf(base))
+	assert.Contains(t, last.Files(), conf.FileState{Path: filepath.Join(dir, "application-p.json"), Hash: conf.Absent})
 	assert.Empty(t, load().Vanished(before))
 
 	require.NoError(t, os.WriteFile(base, []byte("a: ["), 0o600))
-	assert.NotContains(t, before.Files(), conf.StateOf(base))
-	_, tried, err := conf.LoadFiles([]config.Source{config.Standard(dir, nil)})
-	assert.Error(t, err)
-	assert.Contains(t, tried, conf.StateOf(base))
+	assert.NotContains(t, last.Files(), conf.StateOf(base))
+	assert.Error(t, loadError(config.Standard(dir, nil), &last))
+	assert.Contains(t, last.Files(), conf.StateOf(base))
 
 	require.NoError(t, os.Remove(base))
 	assert.Equal(t, []string{base}, load().Vanished(before))

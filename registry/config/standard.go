@@ -18,35 +18,37 @@ import (
 //   - application-<profile>.* in dir, for each profile in turn
 //   - the files named by --config=path or --config path, which must exist
 //   - the environment, without a prefix
-//   - the other --key=value in args
+//   - the other flags in args, as [Args] reads them
 //
 // The profiles are the key profile, which any source but a profile's own file may set.
 func Standard(dir string, args []string) Source {
-	s := standard{dir: dir}
-	for i := 0; i < len(args) && args[i] != "--"; i++ {
-		path, ok := strings.CutPrefix(args[i], "--config=")
-		if args[i] == "--config" {
-			if path, ok = "", true; i+1 < len(args) && !strings.HasPrefix(args[i+1], "--") {
-				i++
-				path = args[i]
-			}
-		}
-		if ok {
-			s.named = append(s.named, path)
-		} else {
-			s.argsSource = append(s.argsSource, args[i])
+	return standard{dir: dir}.ForMain(conf.ParseFlags(args), "")
+}
+
+type standard struct {
+	flags
+	dir, envPrefix string
+	named          []string
+}
+
+// ForMain implements [conf.MainSource].
+func (s standard) ForMain(all []conf.Flag, envPrefix string) Source {
+	s = standard{dir: s.dir, envPrefix: envPrefix}
+	for _, f := range all {
+		switch {
+		case f.Key != "config":
+			s.flags = append(s.flags, f)
+		case f.Form == conf.Bare:
+			s.named = append(s.named, "")
+		default:
+			s.named = append(s.named, f.Value)
 		}
 	}
 	return s
 }
 
-type standard struct {
-	argsSource
-	dir   string
-	named []string
-}
-
 func (s standard) Layers(l *conf.Loader) ([]conf.Layer, error) {
+	l.EnvPrefix = s.envPrefix
 	layers, err := s.files(l, "application")
 	errs := []error{err}
 	layers = append(layers, conf.Layer{Profiled: func(profiles []string) ([]conf.Layer, error) {
@@ -60,7 +62,7 @@ func (s standard) Layers(l *conf.Loader) ([]conf.Layer, error) {
 		}
 		sources = append(sources, File(path))
 	}
-	for _, source := range append(sources, Env(""), s.argsSource) {
+	for _, source := range append(sources, Env(s.envPrefix), s.flags) {
 		more, err := source.Layers(l)
 		layers, errs = append(layers, more...), append(errs, err)
 	}
@@ -77,6 +79,7 @@ func (s standard) profiled(l *conf.Loader, profiles []string) ([]conf.Layer, err
 		more, err := s.files(l, "application-"+profile)
 		layers, errs = append(layers, more...), append(errs, err)
 	}
+	s.survey(l)
 	return layers, errors.Join(errs...)
 }
 

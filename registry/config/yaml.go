@@ -134,7 +134,7 @@ func (r *yamlReader) convert(y *yaml.Node, line, depth int) (*conf.Node, error) 
 	case "!!bool":
 		n.Value = strings.EqualFold(y.Value, "true")
 	case "!!int", "!!float":
-		n.Value = syntax.Number(y.Value)
+		n.Value = setting.Number(y.Value)
 	case "!!binary":
 		data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(y.Value), ""))
 		if err != nil {
@@ -172,10 +172,15 @@ func (r *yamlReader) entries(block *syntax.Block, y *yaml.Node, depth int, mergi
 		}
 		// A key with nothing after it, as when its block is commented out, says nothing.
 		blank := value.Kind == yaml.ScalarNode && n.Kind == conf.Null && value.Value == ""
-		if !blank && !(merging && block.Has(key.Value)) {
-			if err := block.Add(line, key.Value, n); err != nil {
-				return err
-			}
+		switch {
+		case blank:
+		case merging:
+			err = block.AddBelow(line, key.Value, n)
+		default:
+			err = block.Add(line, key.Value, n)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	for _, from := range merges {

@@ -249,6 +249,8 @@ type SettingFlags uint8
 const (
 	Required SettingFlags = 1 << iota
 	Secret
+	// SetFirst says that the first value goes through Set too.
+	SetFirst
 )
 
 // A Setting is a value or config directive. It is for a field if it has Field,
@@ -267,14 +269,18 @@ type Setting struct {
 	Set Func
 	// Nested holds the config directives on the fields of structs within Type.
 	Nested []Nested
+	// Aliases are former keys, which work where Key is not set.
+	Aliases Names
 }
 
 // Nested is a config directive on a field within a setting's type.
 type Nested struct {
 	// Field is a path of Go names, "DB.Password", through pointers, slices and maps.
-	Field string
-	Key   string
-	Flags SettingFlags
+	Field       string
+	Key         string
+	Flags       SettingFlags
+	Aliases     Names
+	Description string
 }
 
 // Instance names an instance of a generic component.

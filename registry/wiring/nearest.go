@@ -9,7 +9,7 @@ func Nearest(name string, candidates []string) string {
 	best, least := "", 2+len(name)/4
 	for _, candidate := range candidates {
 		lower := strings.ToLower(candidate)
-		d := distance(name, lower)
+		d := Distance(name, lower)
 		if strings.HasSuffix(lower, "."+name) || strings.HasSuffix(lower, "/"+name) {
 			d = min(d, 1)
 		}
@@ -20,9 +20,9 @@ func Nearest(name string, candidates []string) string {
 	return best
 }
 
-// distance counts the insertions, deletions, changes and swaps that turn a
+// Distance counts the insertions, deletions, changes and swaps that turn a
 // into b.
-func distance(a, b string) int {
+func Distance(a, b string) int {
 	var older, old, row []int
 	for i := 0; i <= len(a); i++ {
 		older, old, row = old, row, make([]int, len(b)+1)

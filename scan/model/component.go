@@ -189,6 +189,10 @@ type Setting struct {
 	Field string
 	// Set is the Set<Field> method, if there is one.
 	Set *Func
+	// Setter says that the first value goes through Set too.
+	Setter bool
+	// Aliases are former keys.
+	Aliases []string
 	// Shape describes the values that it takes.
 	Shape *Shape
 }
@@ -211,6 +215,8 @@ type Field struct {
 	Pos              Position
 	Description      string
 	Required, Secret bool
+	// Aliases are former keys.
+	Aliases []string
 	// Marked is set if the field has a config directive.
 	Marked bool
 	// Inline is set for an embedded struct, whose fields count as the outer's.

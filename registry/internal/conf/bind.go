@@ -14,19 +14,25 @@ import (
 type Spec struct {
 	Component string   // for messages
 	Path      []string // of a config field: its block and its key; nil if Template is set
+	Aliases   []string // former keys for the last of Path
 	Template  string   // of a value; a lone placeholder may bind a list, a map or a struct
 	Type      reflect.Type
 	Required  bool
 	Secret    bool
 	Nested    []Nested
+	// Relaxed merges the keys of a map that two layers spell in different ways. It
+	// is for a block that is passed on to a reader who knows its real types.
+	Relaxed bool
 }
 
 // Nested holds the directives on a field of a nested struct.
 type Nested struct {
-	Field    string // the Go path, "DB.Password", through pointers, slices and maps
-	Key      string
-	Required bool
-	Secret   bool
+	Field       string // the Go path, "DB.Password", through pointers, slices and maps
+	Key         string
+	Aliases     []string
+	Description string
+	Required    bool
+	Secret      bool
 }
 
 // An Error is a value that cannot be bound. It never holds a secret.
@@ -64,11 +70,10 @@ func (t *Tree) Bind(s Spec) (*Bound, []error) {
 // A binder walks a type and the configuration side by side.
 type binder struct {
 	expander
-	spec     Spec
-	errs     []error
-	entries  []Entry
-	hidden   []string // the texts of the secret entries
-	warnings []Warning
+	spec    Spec
+	errs    []error
+	entries []Entry
+	hidden  []string // the texts of the secret entries
 }
 
 // A place is where in that walk a value belongs.
@@ -93,9 +98,18 @@ func (b *binder) run() *value {
 	var c cursor
 	if b.spec.Path != nil {
 		p.key, c = b.tree.Key(b.spec.Path...), b.tree.root.at(b.spec.Path...)
+		for _, alias := range b.spec.Aliases {
+			c = c.over(b.tree.root.at(b.spec.Path[0], alias))
+		}
 	} else {
 		p.key, c = b.templateKey(), cursor{unkeyed(NewText(b.spec.Template, defaultOrigin), 0)}
 	}
+	b.resolveNested(p)
+	return b.bind(c, b.spec.Type, p)
+}
+
+// resolveNested spells out the paths of the spec's nested fields.
+func (b *binder) resolveNested(p place) {
 	b.spec.Nested = slices.Clone(b.spec.Nested)
 	for i, n := range b.spec.Nested {
 		var ok bool
@@ -103,7 +117,6 @@ func (b *binder) run() *value {
 			b.fail(p, "", "%s has no exported field %s to configure; export it and run fitscan", b.spec.Type, n.Field)
 		}
 	}
-	return b.bind(c, b.spec.Type, p)
 }
 
 // templateKey names a template by the keys in it; its text may be secret.
@@ -140,7 +153,7 @@ func (p place) origin(origin string) string {
 }
 
 func (b *binder) missing(p place, what string) *value {
-	name := strings.ToUpper(strings.NewReplacer(".", "_", "-", "_", "[", "_", "]", "").Replace(p.key))
+	name := setting.Variable(b.tree.loader.orEmpty().EnvPrefix, p.key)
 	return b.fail(p, "", "%s; set it in a configuration file, with --%s=..., or in the variable %s", what, p.key, name)
 }
 
@@ -156,9 +169,15 @@ func (b *binder) bind(c cursor, t reflect.Type, p place) *value {
 	t = deref(t)
 	shape := shapeOf(t)
 	if shape == structShape || shape == mapShape {
-		c = c.without(func(m match) bool { return m.style == Ambient && m.whole() })
+		c = c.withoutStrangers()
+	}
+	if err := c.clash(); err != nil {
+		return b.fail(p, c.origin(), "%v", err)
 	}
 	for _, m := range c {
+		if m.is(Scalar) {
+			b.note(m.node)
+		}
 		if p.secret && b.marks != nil && (m.whole() || shape != scalarShape) {
 			mark(b.marks, m.node)
 		}
@@ -167,6 +186,12 @@ func (b *binder) bind(c cursor, t reflect.Type, p place) *value {
 	if n != nil && n.Kind == Scalar {
 		if v, ok := b.follow(c, t, p); ok {
 			return v
+		}
+	}
+	if shape == structShape || shape == mapShape {
+		var ok bool
+		if c, ok = b.spelledOut(c, &p); !ok {
+			return nil
 		}
 	}
 	before := len(b.errs)
@@ -200,9 +225,9 @@ func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
 	if !strings.HasPrefix(n.Text, "${") {
 		return nil, false
 	}
-	template, _ := setting.Parse(n.Text) // expanding it reports the error
+	template, _ := n.template() // expanding it reports the error
 	hole, ok := template.Lone()
-	if !ok {
+	if !ok || !hole.Plain() && (shapeOf(t) == scalarShape || !b.isCollection(hole)) {
 		return nil, false
 	}
 	b.secret = p.secret
@@ -216,9 +241,11 @@ func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
 	}
 	key, p.secret = strings.TrimSpace(key), b.secret
 	shape, directive := shapeOf(t), n.Origin == defaultOrigin
-	target := b.tree.wide.at(key)
+	target := b.find(key)
 	if shape == structShape || shape == mapShape {
-		target = target.without(func(m match) bool { return m.style == Ambient && m.whole() })
+		target = target.withoutStrangers()
+	} else if v := target.value(); shape == scalarShape && v != nil && isStranger(key, v) {
+		target = nil
 	}
 	if _, literal := hole.Key.Literal(); directive && (literal || !p.secret) && (len(target) > 0 || len(b.chain) == 1) {
 		p.key = b.tree.wideKey(key)
@@ -236,11 +263,20 @@ func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
 	}
 	switch {
 	case hole.HasDefault:
-		return b.bind(append(c.without(match.whole), unkeyed(NewText(hole.Default.String(), n.Origin), 0)), t, p), true
+		b.warnOfMinus(hole, n)
+		fallback := &Node{Kind: Scalar, Text: hole.Default.String(), Origin: n.Origin, Shell: n.Shell}
+		return b.bind(append(c.without(match.whole), unkeyed(fallback, 0)), t, p), true
 	case directive:
 		return b.missing(p, "not set, and the placeholder has no default"), true
 	}
 	return b.fail(p, n.Origin, "%v", b.safe(&setting.MissingError{Key: key})), true
+}
+
+// isCollection reports whether the key of hole holds a list or a block.
+func (b *binder) isCollection(hole setting.Placeholder) bool {
+	key, ok := hole.Key.Literal()
+	n := b.tree.wide.at(key).value()
+	return ok && n != nil && n.Kind != Scalar && !setting.LikeVariable(key)
 }
 
 // text expands n. It gives p as secret if a secret went into the text, and the

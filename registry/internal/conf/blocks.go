@@ -1,6 +1,7 @@
 package conf
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,15 +12,25 @@ import (
 // A Block is a map of keys, under the name that it was written with.
 type Block struct{ Name, Origin string }
 
-// A Warning is a key that nothing reads.
-type Warning struct{ Key, Origin, Suggestion string }
+// A Warning is a key that nothing reads or, if it has a Text, another doubtful entry.
+type Warning struct{ Key, Origin, Suggestion, Text string }
 
 func (w Warning) String() string {
-	text := fmt.Sprintf("%s: unknown key %s", w.Origin, w.Key)
+	text := w.Origin + ": " + cmp.Or(w.Text, "unknown key "+w.Key)
 	if w.Suggestion != "" {
 		text += "; did you mean " + w.Suggestion + "?"
 	}
 	return text
+}
+
+// Twins reports two blocks at path that one file spells in different ways.
+func (t *Tree) Twins(path ...string) error {
+	for _, m := range slices.Backward(t.orEmpty().root.at(path...)) {
+		if m.is(Map) && m.twin != nil && m.style == Nesting {
+			return fmt.Errorf("%s: %w", m.node.Origin, duplicate(m.field, m.twin))
+		}
+	}
+	return nil
 }
 
 // Blocks lists the maps directly under path, sorted. Variables can set keys in
@@ -35,19 +46,18 @@ func (c cursor) blocks() []Block {
 	entries := slices.DeleteFunc(c.entries(), match.variable)
 	var blocks []Block
 	find := c.finder()
-	for _, name := range names(entries, func(match) int { return 1 }) {
-		if below := find(name).without(match.variable); slices.ContainsFunc(below, match.block) {
+	for _, name := range blockNames(entries) {
+		if below := find.at(name).without(match.variable); slices.ContainsFunc(below, match.block) {
 			blocks = append(blocks, Block{Name: name, Origin: below.origin()})
 		}
 	}
 	return blocks
 }
 
-// names lists the keys that entries start with, sorted, each as it was first written.
-// A dotted key is one name if it is literal or holds a map. Any other goes
-// under the longest known name that it starts with, or else cut gives the
-// number of its segments that make a name.
-func names(entries []match, cut func(match) int) []string {
+// blockNames lists the keys that entries start with, sorted, each as it was first
+// written. A dotted key is one name if it is literal or holds a map. Any other goes
+// under a name that it starts with, or else gives its first segment as one.
+func blockNames(entries []match) []string {
 	var names []string
 	seen := map[string]bool{}
 	add := func(m match, n int) {
@@ -58,39 +68,29 @@ func names(entries []match, cut func(match) int) []string {
 	}
 	var open []match
 	for _, m := range entries {
-		if !m.variable() && (m.left() == 1 || m.style == Literal || m.node.Kind == Map) {
+		if m.left() == 1 || m.style == Literal || m.node.Kind == Map {
 			add(m, m.left())
 		} else {
 			open = append(open, m)
 		}
 	}
-	for _, variables := range []bool{false, true} {
-		if variables { // they spell a dot as they spell any other break
-			for _, name := range names {
-				seen[strings.ReplaceAll(setting.Fold(name), ".", "")] = true
-			}
+	for _, m := range open {
+		known := false
+		for n := 1; n <= m.left() && !known; n++ {
+			known = seen[m.foldedName(n)]
 		}
-		for _, m := range open {
-			if m.variable() != variables {
-				continue
-			}
-			// A name that takes the whole key is a value's, which holds no longer keys.
-			n, known := cut(m), false
-			for i := 1; i < m.left() && n < m.left(); i++ {
-				known = known || seen[m.foldedName(i)]
-			}
-			if !known && !seen[m.foldedName(m.left())] {
-				add(m, n)
-			}
+		if !known {
+			add(m, 1)
 		}
 	}
 	slices.Sort(names)
 	return names
 }
 
-// Classes lists the blocks under path that hold a class key, sorted. One that
-// lies deeper is named by its dotted path. It does not look inside those it lists.
-func (t *Tree) Classes(path ...string) []Block {
+// Classes lists the blocks that hold a class key, sorted. One that
+// lies deeper is named by its dotted path. It does not look inside those it lists,
+// nor at those that skip, which may be nil, picks by their name.
+func (t *Tree) Classes(skip func(name string) bool) []Block {
 	if t == nil {
 		return nil
 	}
@@ -100,11 +100,12 @@ func (t *Tree) Classes(path ...string) []Block {
 	walk = func(c cursor, prefix string) {
 		find := c.finder()
 		for _, b := range c.blocks() {
-			name, below := join(prefix, b.Name), find(b.Name)
-			if seen[setting.Fold(name)] {
+			name := join(prefix, b.Name)
+			if seen[setting.Fold(name)] || skip != nil && skip(name) {
 				continue
 			}
 			seen[setting.Fold(name)] = true
+			below := find.at(b.Name)
 			if class := below.at("class").value(); class != nil && class.Kind != Map {
 				found = append(found, Block{Name: name, Origin: class.Origin})
 			} else {
@@ -112,7 +113,7 @@ func (t *Tree) Classes(path ...string) []Block {
 			}
 		}
 	}
-	walk(t.root.at(path...), "")
+	walk(t.root, "")
 	slices.SortFunc(found, func(a, b Block) int { return strings.Compare(a.Name, b.Name) })
 	return found
 }

@@ -10,20 +10,15 @@ import (
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
-// list binds a slice or an array from a list or from "a, b". Keys with an
+// list binds a slice or an array from a list, from "a, b" or from JSON. Keys with an
 // index, such as hosts[1] or HOSTS_1, change single items or add to the end.
 func (b *binder) list(c cursor, t reflect.Type, p place) *value {
 	n := c.value()
 	var base *Node
 	if n != nil && n.Kind != Map {
 		if base = n; n.Kind == Scalar {
-			text, origin, ok := b.text(n, &p)
-			if !ok {
+			if base = b.items(n, t, &p); base == nil {
 				return nil
-			}
-			base = &Node{Kind: List, Origin: origin}
-			for _, item := range setting.Split(text) {
-				base.Items = append(base.Items, NewText(setting.Escape(item), origin))
 			}
 		}
 		c = c.replace(n, base)
@@ -31,7 +26,7 @@ func (b *binder) list(c cursor, t reflect.Type, p place) *value {
 	v := &value{shape: listShape, typ: t}
 	find := c.finder()
 	for i := 0; ; i++ {
-		item := find(strconv.Itoa(i))
+		item := find.at(strconv.Itoa(i))
 		if len(item) == 0 && (base == nil || i >= len(base.Items)) {
 			break
 		}
@@ -58,6 +53,61 @@ func (b *binder) list(c cursor, t reflect.Type, p place) *value {
 	return v
 }
 
+// items reads "a, b" or JSON as a list.
+func (b *binder) items(n *Node, t reflect.Type, p *place) *Node {
+	text, origin, ok := b.text(n, p)
+	if !ok {
+		return nil
+	}
+	list, ok := b.json(text, origin, *p)
+	switch {
+	case !ok:
+		return nil
+	case list == nil:
+		list = &Node{Kind: List, Origin: origin}
+		for _, item := range setting.Split(text) {
+			list.Items = append(list.Items, NewText(setting.Escape(item), origin))
+		}
+	case list.Kind == Map && shapeOf(deref(t.Elem())) == scalarShape: // one item, whose text is JSON
+		list = &Node{Kind: List, Origin: origin, Items: []*Node{NewText(setting.Escape(text), origin)}}
+	case list.Kind == Map:
+		list = &Node{Kind: List, Origin: origin, Items: []*Node{list}}
+	}
+	return list
+}
+
+// json is [fromJSON], which reports a fault.
+func (b *binder) json(text, origin string, p place) (n *Node, ok bool) {
+	n, err := fromJSON(text, origin)
+	if err != nil {
+		b.fail(p, origin, "%v", err)
+	}
+	return n, err == nil
+}
+
+// spelledOut gives c with a block in the place of each text that is a JSON object.
+// Such a block merges with those of other layers, as any does.
+func (b *binder) spelledOut(c cursor, p *place) (_ cursor, ok bool) {
+	for i, m := range c {
+		if !m.is(Scalar) || !m.node.isJSONObject() {
+			continue
+		}
+		text, origin, ok := b.text(m.node, p)
+		var block *Node
+		if ok {
+			block, ok = b.json(text, origin, *p)
+		}
+		if !ok {
+			return nil, false
+		}
+		if block != nil {
+			c = slices.Clone(c)
+			c[i] = unkeyed(block, m.layer)
+		}
+	}
+	return c, true
+}
+
 // replace gives c with by in the place of n, and without the layers below it.
 func (c cursor) replace(n, by *Node) cursor {
 	layer := c[slices.IndexFunc(c, func(m match) bool { return m.node == n })].layer
@@ -65,7 +115,7 @@ func (c cursor) replace(n, by *Node) cursor {
 	return append(cursor{unkeyed(by, layer)}, rest...)
 }
 
-// mapping binds a map from a block or from "a=1, b=2".
+// mapping binds a map from a block, from "a=1, b=2" or from JSON.
 func (b *binder) mapping(c cursor, t reflect.Type, p place) *value {
 	n := c.value()
 	if n != nil && n.Kind != Map {
@@ -76,7 +126,7 @@ func (b *binder) mapping(c cursor, t reflect.Type, p place) *value {
 		c = c.replace(n, block)
 	}
 	v := &value{shape: mapShape, typ: t}
-	for _, e := range b.mapEntries(c, deref(t.Elem()), p) {
+	for _, e := range b.mapEntries(c, t, p) {
 		q := p.below(join(p.key, e.name))
 		if p.secret {
 			q.key = join(p.key, Mask)
@@ -112,7 +162,11 @@ func (b *binder) pairs(n *Node, t reflect.Type, p *place) *Node {
 	if !ok {
 		return nil
 	}
-	block := NewMap(origin)
+	block, ok := b.json(text, origin, *p) // a placeholder may have put it there
+	if !ok || block != nil && block.Kind == Map {
+		return block
+	}
+	block = NewMap(origin)
 	for _, pair := range setting.Split(text) {
 		key, val, ok := strings.Cut(pair, "=")
 		if !ok {
@@ -122,69 +176,4 @@ func (b *binder) pairs(n *Node, t reflect.Type, p *place) *Node {
 		block.Add(strings.TrimSpace(key), Literal, NewText(setting.Escape(strings.TrimSpace(val)), origin))
 	}
 	return block
-}
-
-type mapEntry struct {
-	name string
-	at   cursor
-}
-
-// mapEntries cuts the keys under c into the entries of a map of elem.
-func (b *binder) mapEntries(c cursor, elem reflect.Type, p place) []mapEntry {
-	cut := b.nameLength(elem, p)
-	var entries []mapEntry
-	var add func(c cursor, prefix string)
-	add = func(c cursor, prefix string) {
-		find := c.finder()
-		for _, name := range names(c.entries(), cut) {
-			at := find(name)
-			// Dots nest, so a: {b: 1} is the key a.b of a map of scalars.
-			if n := at.value(); n != nil && n.Kind == Map && len(n.fields) > 0 && shapeOf(elem) == scalarShape {
-				add(at, join(prefix, name))
-				continue
-			}
-			if len(at) > 0 {
-				entries = append(entries, mapEntry{join(prefix, name), at})
-			}
-		}
-	}
-	add(c, "")
-	slices.SortStableFunc(entries, func(a, b mapEntry) int { return strings.Compare(a.name, b.name) })
-	return slices.CompactFunc(entries, func(a, b mapEntry) bool { return a.name == b.name })
-}
-
-// nameLength gives the rule for how many segments of a flat key, such as
-// example.com.port, name an entry in a map of elem. The rest lead into the entry.
-func (b *binder) nameLength(elem reflect.Type, p place) func(match) int {
-	shape, fields := shapeOf(elem), map[string]bool{}
-	if shape == structShape {
-		for _, m := range b.members(elem, p.field) {
-			fields[setting.Fold(strings.ReplaceAll(m.Key, ".", ""))] = true
-		}
-	}
-	return func(m match) int {
-		rest := m.folded[m.used:]
-		switch shape {
-		case scalarShape:
-			return len(rest)
-		case listShape:
-			if i := slices.IndexFunc(rest[1:], func(s string) bool { return !notIndex(s) }); i >= 0 {
-				return i + 1
-			}
-			return len(rest)
-		case anyShape:
-			if m.variable() || m.used == 0 { // the key was written inside this map
-				return len(rest)
-			}
-		case structShape:
-			for n := 1; n < len(rest); n++ {
-				for end := n + 1; end <= len(rest); end++ {
-					if fields[strings.Join(rest[n:end], "")] {
-						return n
-					}
-				}
-			}
-		}
-		return 1
-	}
 }

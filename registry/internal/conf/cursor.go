@@ -1,6 +1,7 @@
 package conf
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +21,8 @@ type match struct {
 	*field
 	used  int // segments of the entry's key that are behind the cursor
 	layer int
+	// rival is the innermost entry on the way here that has a twin.
+	rival *field
 }
 
 func (m match) whole() bool    { return m.used == len(m.folded) }
@@ -47,62 +50,79 @@ func stack(cursors ...cursor) cursor {
 }
 
 // at moves down by each key of path.
-func (c cursor) at(path ...string) cursor {
-	for _, key := range path {
-		if len(c) == 0 {
-			return nil
+func (c cursor) at(path ...string) cursor { return c.except(nil, path...) }
+
+// except is at, as if the sources did not hold the values that skip picks.
+func (c cursor) except(skip func(*Node) bool, path ...string) cursor {
+	if len(c) == 0 {
+		return nil
+	}
+	folded, ends := foldPath(path)
+	for i := 0; i < len(folded) && len(c) > 0; i++ {
+		if c = c.step(folded[i:]); skip != nil {
+			c = slices.DeleteFunc(c, func(m match) bool { return skip(m.node) })
 		}
-		for _, s := range segments(key) {
-			c = c.step(setting.Fold(s))
+		if c = c.visible(); slices.Contains(ends, i+1) {
+			c = slices.DeleteFunc(c, func(m match) bool { return m.style == Literal && !m.whole() })
 		}
-		c = slices.DeleteFunc(c, func(m match) bool { return m.style == Literal && !m.whole() })
 	}
 	return c
 }
 
-// finder gives c.at for a caller that asks for every key under c. It spares
-// each call a pass over all the dotted keys of a flat file.
-func (c cursor) finder() func(key string) cursor {
-	var always []int
-	byNext := map[string][]int{}
-	for i, m := range c {
-		if m.whole() || m.variable() {
-			always = append(always, i)
-		} else {
-			byNext[m.folded[m.used]] = append(byNext[m.folded[m.used]], i)
-		}
-	}
-	return func(key string) cursor {
-		picks := slices.Concat(always, byNext[setting.Fold(segments(key)[0])])
-		slices.Sort(picks)
-		few := make(cursor, len(picks))
-		for i, pick := range picks {
-			few[i] = c[pick]
-		}
-		return few.at(key)
-	}
-}
-
-// step moves down by one folded segment.
-func (c cursor) step(segment string) cursor {
+// step moves down by the first of the folded segments. It may leave out the
+// entries that have no bearing on the others.
+func (c cursor) step(path []string) cursor {
 	var next cursor
 	for _, m := range c {
 		switch {
 		case !m.whole():
-			next = next.advance(m, segment)
+			next = next.advance(m, path[0])
 		case m.node.Kind == Map:
-			for _, fields := range m.node.index[segment] {
-				for _, f := range fields {
-					next = next.advance(match{field: f, layer: m.layer}, segment)
-				}
+			for _, f := range m.node.toward(path) {
+				next = next.advance(m.into(f), path[0])
 			}
-		case m.node.Kind == List && !notIndex(segment):
-			if i, err := strconv.Atoi(segment); err == nil && i < len(m.node.Items) {
+		case m.node.Kind == List && !notIndex(path[0]):
+			if i, err := strconv.Atoi(path[0]); err == nil && i < len(m.node.Items) {
 				next = append(next, unkeyed(m.node.Items[i], m.layer))
 			}
 		}
 	}
-	return next.visible()
+	return next
+}
+
+// into gives the match for an entry of the map at m.
+func (m match) into(f *field) match {
+	if f.twin != nil {
+		m.rival = f
+	}
+	return match{field: f, layer: m.layer, rival: m.rival}
+}
+
+// clash reports two values at c that one block gives under two spellings of a key.
+func (c cursor) clash() error {
+	var last match
+	for _, m := range c {
+		if m.rival == nil || !m.whole() {
+			continue
+		}
+		if last.rival != nil && last.rival != m.rival && last.layer == m.layer && !agree(last.node, m.node) {
+			return duplicate(m.rival, last.rival)
+		}
+		last = m
+	}
+	return nil
+}
+
+func agree(a, b *Node) bool { return a.Kind == b.Kind && a.Kind != List && a.Text == b.Text }
+
+func duplicate(f, first *field) error {
+	return fmt.Errorf("duplicate key %s: %s sets it as %s, and keys ignore case, - and _; keep one", f.key, first.node.Origin, first.key)
+}
+
+// withoutStrangers drops, for a reader that takes a block, the plain variables
+// that only happen to have its name.
+func (c cursor) withoutStrangers() cursor {
+	return c.without(func(m match) bool { return m.style == Ambient && m.whole() && !m.node.isJSONObject() })
 }
 
 // advance appends m, moved on, if its key goes on with segment.
@@ -163,18 +183,23 @@ func (c cursor) entries() []match {
 			continue
 		}
 		for _, f := range m.node.fields {
-			all = append(all, match{field: f, layer: m.layer})
+			all = append(all, m.into(f))
 		}
 	}
 	return slices.DeleteFunc(all, match.whole)
 }
 
-// name gives the next n segments of the key, as written.
+// name gives the next n segments of the key, as written. A variable is in upper
+// case by custom and not by choice, so that one is lowered.
 func (m match) name(n int) string {
-	if m.variable() {
-		return strings.Join(m.written[m.used:m.used+n], "_")
+	name := m.key[m.starts[m.used]:m.end(m.used+n)]
+	switch {
+	case m.bracketed(m.used):
+		name = strings.Replace(name, "]", "", 1)
+	case m.variable() && m.twin == nil && name == strings.ToUpper(name):
+		name = strings.ToLower(name)
 	}
-	return strings.Join(m.written[m.used:m.used+n], ".")
+	return name
 }
 
 // left counts the segments of the key that are still ahead.
@@ -189,4 +214,11 @@ func (c cursor) origin() string {
 		return ""
 	}
 	return c[len(c)-1].node.Origin
+}
+
+// over lays c over what a former key holds. Within one layer, c wins.
+func (c cursor) over(former cursor) cursor {
+	all := slices.Concat(former, c)
+	slices.SortStableFunc(all, func(a, b match) int { return a.layer - b.layer })
+	return all.visible()
 }

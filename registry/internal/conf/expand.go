@@ -19,13 +19,15 @@ var errTooLarge = errors.New("placeholders expand to too much; refer to fewer or
 
 // An expander fills in placeholders, and keeps track of the secrets it meets.
 type expander struct {
-	tree    *Tree
-	chain   []hop    // the values being expanded, outermost first
-	origins []string // of the values that placeholders gave
-	secret  bool     // a secret has gone into the text
-	marks   map[*Node]bool
-	lookups int
-	size    int
+	tree     *Tree
+	chain    []hop    // the values being expanded, outermost first
+	origins  []string // of the values that placeholders gave
+	secret   bool     // a secret has gone into the text
+	marks    map[*Node]bool
+	reads    Reads // nil unless they are being collected
+	warnings []Warning
+	lookups  int
+	size     int
 }
 
 type hop struct {
@@ -65,7 +67,7 @@ func (x *expander) leave() { x.chain = x.chain[:len(x.chain)-1] }
 // meet spreads secrecy both ways: from a secret to the text that holds it and,
 // while secrets are being marked, from a secret to the values it is made of.
 func (x *expander) meet(n *Node) {
-	x.secret = x.secret || x.tree.secrets[n]
+	x.secret = x.secret || n.Secret || x.tree.secrets[n]
 	if x.secret && x.marks != nil {
 		mark(x.marks, n)
 	}
@@ -90,36 +92,126 @@ func (x *expander) node(key string, n *Node) (string, error) {
 		}
 		return strings.Join(items, ","), nil
 	}
-	if x.size += len(n.Text); x.size > maxExpanded {
+	text := n.Text
+	if n.file != nil {
+		n.file.variable.read.Store(true)
+		var err error
+		if text, err = n.file.read(); err != nil {
+			return "", err
+		}
+	}
+	if x.size += len(text); x.size > maxExpanded {
 		return "", errTooLarge
 	}
-	if !strings.Contains(n.Text, "${") {
-		return n.Text, nil
+	if !strings.Contains(n.Text, "${") && !n.Shell {
+		return text, nil
 	}
-	t, err := setting.Parse(n.Text)
+	t, err := n.template()
 	if err != nil {
 		return "", err
+	}
+	for _, hole := range t.Placeholders() {
+		if hole.Negative() && x.find(hole.Key.String()).value() == nil {
+			x.warnOfMinus(hole, n)
+		}
 	}
 	return t.Expand(x.lookup)
 }
 
-func (x *expander) lookup(key string) (string, bool, error) {
+// warnOfMinus warns of ${PORT:-8080} in n, whose default is about to be used.
+func (x *expander) warnOfMinus(hole setting.Placeholder, n *Node) {
+	if hole.Negative() {
+		x.warnings = append(x.warnings, Warning{Origin: n.Origin, Text: fmt.Sprintf(
+			"the default of ${%s} is negative, since a dash before a digit is a minus; write ${%[1]s:1} for 1, or ${%[1]s:--1} for -1", hole.Key)})
+	}
+}
+
+// note records that a value has been asked for.
+func (x *expander) note(n *Node) {
+	if x.reads != nil {
+		x.reads[n] = true
+	} else {
+		n.read.Store(true)
+	}
+}
+
+// find gives what a placeholder in the innermost value of the chain refers to. One
+// that names its own key sees the other sources.
+func (x *expander) find(key string) cursor {
+	if name, exact := strings.CutPrefix(key, "$"); exact {
+		return x.variable(name)
+	}
 	c := x.tree.wide.at(key)
+	if n := c.value(); n != nil && x.isOwn(n) {
+		c = x.tree.wide.except(func(n *Node) bool { return x.isOwn(n) || n.defersTo(key) }, key)
+	}
+	if len(c) == 0 {
+		return x.variable(key) // under its full name, if the source has taken off a prefix
+	}
+	return c
+}
+
+// isOwn reports whether n is the value being expanded, a list that holds it, or a
+// stronger source's value for the same key that has led to it.
+func (x *expander) isOwn(n *Node) bool {
+	for i, h := range slices.Backward(x.chain) {
+		if h.node == n || n.Kind == List && slices.Contains(n.Items, h.node) {
+			return true
+		}
+		if i > 0 && joined(x.chain[i-1].key) != joined(h.key) {
+			break
+		}
+	}
+	return false
+}
+
+// defersTo reports whether n is just a placeholder for key. As a value of that
+// key it sets nothing, but only has a default of its own.
+func (n *Node) defersTo(key string) bool {
+	if !strings.HasPrefix(n.Text, "${") {
+		return false
+	}
+	template, _ := n.template()
+	hole, ok := template.Lone()
+	return ok && joined(hole.Key.String()) == joined(key)
+}
+
+// variable finds the strongest variable of exactly that name.
+func (x *expander) variable(name string) cursor {
+	for t := x.tree; t != nil; t = t.outer {
+		for _, m := range slices.Backward(t.root) {
+			if n := m.node.Variables[name]; n != nil && !x.isOwn(n) {
+				return cursor{unkeyed(n, m.layer)}
+			}
+		}
+	}
+	return nil
+}
+
+// isStranger reports whether n is a block that a placeholder such as ${USER} has
+// met by chance.
+func isStranger(key string, n *Node) bool { return n.Kind == Map && setting.LikeVariable(key) }
+
+func (x *expander) lookup(key string) (string, bool, error) {
+	c := x.find(key)
 	n := c.value()
-	if n == nil {
+	if n == nil || isStranger(key, n) {
 		return "", false, nil
 	}
-	if !slices.Contains(x.origins, n.Origin) && len(x.origins) < 8 {
+	if err := c.clash(); err != nil {
+		return "", false, err
+	}
+	if x.note(n); !slices.Contains(x.origins, n.Origin) && len(x.origins) < 8 {
 		x.origins = append(x.origins, n.Origin)
 	}
-	text, err := x.node(x.tree.wideKey(key), n)
+	text, err := x.node(x.tree.wideKey(strings.TrimPrefix(key, "$")), n)
 	return text, err == nil, err
 }
 
 // safe hides an error that could quote part of a secret, taken for a key.
 func (x *expander) safe(err error) error {
 	var missing *setting.MissingError
-	if x.secret && errors.As(err, &missing) {
+	if x.secret && errors.As(err, &missing) && missing.Message == "" {
 		return errors.New("a placeholder in a secret value is not set and has no default; set its key, or write $${ for a literal ${")
 	}
 	return err

@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/fitscan/fit/registry/wiring/setting"
@@ -43,30 +44,51 @@ type Layer struct {
 
 // A Loader is what the sources of one [Load] share.
 type Loader struct {
+	// EnvPrefix is that of the variables that are read, for messages.
+	EnvPrefix string
+
 	props map[string]string
-	files map[string]string
+	asked []string // the keys given to Prop
 	// profiles are those that a file or a document is meant for.
 	profiles []string
-	warnings []string
+	warnings []Warning
+
+	// mu guards files, which grows after the load when a binding follows NAME_FILE.
+	mu    sync.Mutex
+	files map[string]string
+}
+
+func (l *Loader) orEmpty() *Loader {
+	if l == nil {
+		return &Loader{}
+	}
+	return l
 }
 
 // KnowProfile notes that a source has something for the profile.
 func (l *Loader) KnowProfile(name string) { l.profiles = append(l.profiles, name) }
 
 // Warn notes something in a source that has no effect.
-func (l *Loader) Warn(text string) { l.warnings = append(l.warnings, text) }
+func (l *Loader) Warn(origin, text string) {
+	l.warnings = append(l.warnings, Warning{Origin: origin, Text: text})
+}
+
+// Files lists every path that has been read or looked for so far, sorted. A watcher
+// needs them even if the load has failed, to wait for them to be mended.
+func (l *Loader) Files() []FileState {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	var files []FileState
+	for _, path := range slices.Sorted(maps.Keys(l.files)) {
+		files = append(files, FileState{Path: path, Hash: l.files[path]})
+	}
+	return files
+}
 
 // Load reads and merges sources, the later winning. It joins all their errors.
 func Load(sources []Source) (*Tree, error) {
-	t, _, err := LoadFiles(sources)
-	return t, err
-}
-
-// LoadFiles is [Load], but also lists the files that it tried when it fails, so
-// that a watcher can wait for them to be mended.
-func LoadFiles(sources []Source) (*Tree, []FileState, error) {
 	if len(sources) == 0 {
-		return nil, nil, nil
+		return nil, nil
 	}
 	l := &Loader{props: map[string]string{}, files: map[string]string{}}
 	for _, s := range sources {
@@ -89,16 +111,14 @@ func LoadFiles(sources []Source) (*Tree, []FileState, error) {
 	all, profileErr := underProfiles(layers, profiles)
 	errs = append(errs, profileErr)
 	t := newTree(all)
-	for _, path := range slices.Sorted(maps.Keys(l.files)) {
-		t.files = append(t.files, FileState{Path: path, Hash: l.files[path]})
-	}
+	t.files, t.loader = l.Files(), l
 	if now, _ := t.profiles(); err == nil && !slices.Equal(now, profiles) {
 		errs = append(errs, fmt.Errorf("%s: a profile's file or document cannot change the profile; set it in another source", t.profileKey().origin()))
 	}
 	if err := errors.Join(errs...); err != nil {
-		return nil, t.files, err
+		return nil, err
 	}
-	return t, t.files, nil
+	return t, nil
 }
 
 // underProfiles replaces each profiled layer by what it holds for the profiles.
@@ -119,13 +139,17 @@ func underProfiles(layers []Layer, profiles []string) ([]Layer, error) {
 
 // Prop gives the value of a command-line key.
 func (l *Loader) Prop(key string) (string, bool) {
+	l.asked = append(l.asked, strings.TrimLeft(key, "-"))
 	value, ok := l.props[setting.Fold(strings.TrimLeft(key, "-"))]
 	return value, ok
 }
 
-// ReadFile reads a file and notes its state for [Tree.Files].
+// ReadFile reads a file and notes its state for [Loader.Files]. A folder cannot be
+// read, but its state is that of the names in it.
 func (l *Loader) ReadFile(path string) ([]byte, error) {
 	data, hash, err := readFile(path)
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	l.files[path] = hash
 	return data, err
 }
@@ -157,14 +181,23 @@ func readFile(path string) (data []byte, hash string, err error) {
 		return nil, Unreadable, err
 	}
 	defer f.Close()
-	if data, err = ReadAll(f); err != nil {
+	if data, err = ReadAll(f); err == nil {
+		return data, hashOf(data), nil
+	}
+	names, notListed := f.Readdirnames(0)
+	if notListed != nil {
 		return nil, Unreadable, err
 	}
+	slices.Sort(names)
+	return nil, hashOf([]byte(strings.Join(names, "/"))), err
+}
+
+func hashOf(data []byte) string {
 	// The hash only tells one version of a file from the next, so it need not be
 	// a cryptographic one, which every program would then have to link.
 	sum := fnv.New128a()
 	sum.Write(data)
-	return data, fmt.Sprintf("%x", sum.Sum(nil)), nil
+	return fmt.Sprintf("%x", sum.Sum(nil))
 }
 
 // ReadAll reads r, but no further than [MaxFileSize].
@@ -175,9 +208,6 @@ func ReadAll(r io.Reader) ([]byte, error) {
 	}
 	return data, err
 }
-
-// Files lists every path that was read or looked for, sorted.
-func (t *Tree) Files() []FileState { return slices.Clone(t.orEmpty().files) }
 
 // Vanished lists the files that previous read and that t looked for in vain.
 // A file that t had no use for, as after a change of profile, is not listed.

@@ -1,8 +1,9 @@
 package conf
 
 import (
-	"slices"
+	"cmp"
 	"strings"
+	"sync/atomic"
 
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
@@ -20,20 +21,49 @@ const (
 
 // A Node is a value as a source gives it. It does not change once loaded.
 type Node struct {
-	Kind   Kind
+	Kind Kind
+	// Shell says that Text is from a .env file, and has the shell's placeholders.
+	Shell bool
+	// Secret says that the source itself keeps secrets.
+	Secret bool
+	// Aimed says that it is a flag, or a variable with the program's prefix.
+	Aimed bool
+	// Computed says that Text was written out from a Go value, in decimal.
+	Computed bool
+	Flag     FlagForm
+
 	Origin string  // file:line, the variable or the flag
 	Text   string  // a scalar as it was typed, with its placeholders
 	Value  any     // a scalar's Go value, if the source knows one and it is immutable
 	Items  []*Node // of a list
+	// Variables holds the entries of a root by the exact names of their variables.
+	Variables map[string]*Node
+
 	fields []*field
-	index  map[string][][]*field // by folded first segment, then by dots: the literal key is strongest
+	offers []*fileValue          // of a root
+	file   *fileValue            // takes the place of Text
+	index  atomic.Pointer[index] // of fields, made at its first use
+	read   atomic.Bool           // something has asked for it, so it earns no warning
+}
+
+// isSwitch reports whether a boolean reads n as true, whatever its text.
+func (n *Node) isSwitch() bool {
+	_, err := setting.ParseBool(n.Text)
+	return n.Flag == Spaced && err != nil
+}
+
+func (n *Node) template() (setting.Template, error) {
+	if n.Shell {
+		return setting.ParseShell(n.Text)
+	}
+	return setting.Parse(n.Text)
 }
 
 // A Style says how a key is cut into segments.
 type Style uint8
 
 const (
-	// Nesting keys are cut at dots, and before an index such as [0].
+	// Nesting keys are cut at dots, and at brackets such as [0].
 	Nesting Style = iota
 	// Literal keys are never cut, except to match a key that is asked for with dots.
 	Literal
@@ -44,10 +74,39 @@ const (
 )
 
 type field struct {
-	style   Style
-	written []string // the key's segments
-	folded  []string
-	node    *Node
+	style  Style
+	key    string   // as it was written
+	starts []int    // of each segment within key
+	folded []string // the segments
+	node   *Node
+	// twin is an entry of the same block whose key differs only in case, - and _.
+	// The two are distinct in a Go map, and contradict each other anywhere else.
+	twin   *field
+	yields bool // see [Node.AddYielding]
+}
+
+// dots says how literal a key is.
+func (f *field) dots() int {
+	if f.style >= Variable {
+		return 0
+	}
+	return len(f.folded) - 1
+}
+
+// bracketed reports whether segment i is written in brackets, as in hosts[0].
+func (f *field) bracketed(i int) bool {
+	return f.style == Nesting && i > 0 && f.key[f.starts[i]-1] == '['
+}
+
+// end gives the offset in the key at which its first n segments end.
+func (f *field) end(n int) int {
+	switch {
+	case n == len(f.starts):
+		return len(f.key)
+	case f.style >= Variable:
+		return len(strings.TrimRight(f.key[:f.starts[n]], "_."))
+	}
+	return f.starts[n] - 1
 }
 
 // NewText returns a scalar.
@@ -58,53 +117,86 @@ func NewMap(origin string) *Node { return &Node{Kind: Map, Origin: origin} }
 
 // Add adds an entry to a map. Of equal keys, the later wins.
 func (n *Node) Add(key string, style Style, value *Node) {
-	f := &field{style: style, node: value}
-	switch style {
-	case Nesting:
-		f.written = segments(key)
-	case Literal:
-		f.written = strings.Split(key, ".")
-	default:
-		f.written = strings.FieldsFunc(strings.ToLower(key), func(r rune) bool { return r == '_' || r == '.' })
-	}
-	for _, s := range f.written {
-		f.folded = append(f.folded, setting.Fold(s))
-	}
+	f := &field{style: style, key: key, node: value}
+	f.starts, f.folded = cutKey(key, style)
 	n.fields = append(n.fields, f)
-	if n.index == nil {
-		n.index = map[string][][]*field{}
-	}
-	if style < Variable {
-		n.file(f, f.folded[0], len(f.folded)-1)
-		return
-	}
-	for i := range min(len(f.folded), MaxDepth) {
-		n.file(f, strings.Join(f.folded[:i+1], ""), 0)
-	}
+	n.index.Store(nil)
 }
 
-func (n *Node) file(f *field, first string, dots int) {
-	byDots := n.index[first]
-	for len(byDots) <= dots {
-		byDots = append(byDots, nil)
-	}
-	byDots[dots] = append(byDots[dots], f)
-	n.index[first] = byDots
+// AddYielding adds an entry that only a Go map can see, since the block has another
+// spelling of its key that wins.
+func (n *Node) AddYielding(key string, value *Node) {
+	n.Add(key, Nesting, value)
+	n.fields[len(n.fields)-1].yields = true
 }
 
-// segments cuts "servers[0].host" into servers, 0 and host.
-func segments(key string) []string {
-	var all []string
-	for s := range strings.SplitSeq(key, ".") {
-		name, rest, ok := strings.Cut(s, "[")
-		indexes := strings.Split(strings.TrimSuffix(rest, "]"), "][")
-		if ok && name != "" && strings.HasSuffix(rest, "]") && !slices.ContainsFunc(indexes, notIndex) {
-			all = append(append(all, name), indexes...)
-		} else {
-			all = append(all, s)
+// Len counts the entries of a map.
+func (n *Node) Len() int { return len(n.fields) }
+
+// Twin notes that the keys of two entries, given by their positions, differ only
+// in case, - and _.
+func (n *Node) Twin(first, second int) {
+	a, b := n.fields[first], n.fields[second]
+	a.twin, b.twin = cmp.Or(a.twin, b), a
+}
+
+// cutKey gives the offset and the folded text of each segment of a key.
+// "servers[0].host" has servers, 0 and host; "hosts[example.com]" has two.
+func cutKey(key string, style Style) (starts []int, folded []string) {
+	add := func(from, to int) {
+		starts, folded = append(starts, from), append(folded, setting.Fold(key[from:to]))
+	}
+	breaks := [...]string{Nesting: ".[", Literal: ".", Variable: "._", Ambient: "._"}[style]
+	for at := 0; at <= len(key); at++ {
+		end := at + indexOrEnd(key[at:], breaks)
+		groups := bracketGroups(key[end:])
+		if end < len(key) && key[end] == '[' && (end == at || groups == nil) {
+			end, groups = end+indexOrEnd(key[end:], "."), nil
 		}
+		if end > at || style < Variable {
+			add(at, end)
+		}
+		for _, length := range groups {
+			add(end+1, end+length-1)
+			end += length
+		}
+		at = end
 	}
-	return all
+	return starts, folded
+}
+
+func indexOrEnd(text, chars string) int {
+	if i := strings.IndexAny(text, chars); i >= 0 {
+		return i
+	}
+	return len(text)
+}
+
+// bracketGroups gives the lengths of the [a][b] that text starts with, or nil
+// unless a dot or the end follows them.
+func bracketGroups(text string) (lengths []int) {
+	for strings.HasPrefix(text, "[") {
+		length := strings.IndexByte(text, ']') + 1
+		if length <= len("[]") {
+			return nil
+		}
+		lengths, text = append(lengths, length), text[length:]
+	}
+	if text != "" && text[0] != '.' {
+		return nil
+	}
+	return lengths
+}
+
+// foldPath gives the folded segments of all the keys of a path, and the number of
+// segments up to the end of each key.
+func foldPath(path []string) (folded []string, ends []int) {
+	for _, key := range path {
+		_, more := cutKey(key, Nesting)
+		folded = append(folded, more...)
+		ends = append(ends, len(folded))
+	}
+	return folded, ends
 }
 
 func notIndex(s string) bool { return s == "" || strings.Trim(s, "0123456789") != "" }

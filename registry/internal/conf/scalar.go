@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strconv"
 
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
@@ -68,6 +69,16 @@ func (b *binder) scalar(n *Node, t reflect.Type, p place) *value {
 	text, origin, ok := b.text(n, &p)
 	if !ok {
 		return nil
+	}
+	switch kind := kindOf(t); {
+	case kind == setting.Bool && n.isSwitch():
+		text = "true"
+	case kind == setting.FileMode && n.Computed:
+		if mode, err := strconv.ParseUint(text, 10, 32); err == nil {
+			text = "0" + strconv.FormatUint(mode, 8)
+		}
+	case kind != setting.Bool && n.Flag == Bare:
+		b.warnings = append(b.warnings, Warning{Origin: n.Origin, Text: fmt.Sprintf(`no value follows, so it is "true"; write --%s=value`, p.key)})
 	}
 	v := &value{shape: scalarShape, typ: t, text: text}
 	if reflect.TypeOf(n.Value) == t && t.PkgPath() != "" {
@@ -146,7 +157,11 @@ func (b *binder) untyped(c cursor, p place) *value {
 	case n.Kind == List:
 		return b.list(c, reflect.TypeFor[[]any](), p)
 	}
+	warned := len(b.warnings)
 	v := b.scalar(n, reflect.TypeFor[string](), p)
+	if n.Flag == Bare { // it may well be meant as a boolean
+		b.warnings = b.warnings[:warned]
+	}
 	if v != nil && n.Value != nil {
 		v.typ, v.ready = reflect.TypeOf(n.Value), n.Value
 	}

@@ -4,7 +4,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
 // A member is a struct field that can be configured.
@@ -24,13 +25,12 @@ func (b *binder) members(t reflect.Type, field string, outer ...reflect.Type) []
 		if at := slices.IndexFunc(b.spec.Nested, func(n Nested) bool { return n.Field == m.Field }); at >= 0 {
 			m.Nested = b.spec.Nested[at]
 		}
-		for _, tag := range []string{"yaml", "json"} {
-			if m.Key == "" {
-				m.Key, _, _ = strings.Cut(f.Tag.Get(tag), ",")
-			}
+		tags := setting.ReadTags(string(f.Tag), f.Name)
+		if m.Key == "" {
+			m.Key, m.Aliases = tags.Key, tags.Aliases
 		}
 		inner := deref(f.Type)
-		inline := f.Anonymous || strings.HasSuffix(f.Tag.Get("yaml"), ",inline")
+		inline := f.Anonymous || tags.Inline
 		switch {
 		case m.Key == "-":
 		case inline && m.Key == "" && shapeOf(inner) == structShape:
@@ -44,7 +44,7 @@ func (b *binder) members(t reflect.Type, field string, outer ...reflect.Type) []
 			}
 		case f.IsExported():
 			if m.Key == "" {
-				m.Key = keyOf(f.Name)
+				m.Key = setting.KeyOf(f.Name)
 			}
 			own = append(own, m)
 		}
@@ -52,7 +52,13 @@ func (b *binder) members(t reflect.Type, field string, outer ...reflect.Type) []
 	promoted = slices.DeleteFunc(promoted, func(p member) bool {
 		return slices.ContainsFunc(own, func(m member) bool { return m.Key == p.Key })
 	})
-	return append(own, promoted...)
+	all := append(own, promoted...)
+	for i := range all { // a key beats another field's alias
+		all[i].Aliases = slices.DeleteFunc(slices.Clone(all[i].Aliases), func(alias string) bool {
+			return slices.ContainsFunc(all, func(m member) bool { return setting.Fold(m.Key) == setting.Fold(alias) })
+		})
+	}
+	return all
 }
 
 // fullPath spells out the embedded structs in a Go path that starts at t. It
@@ -86,16 +92,16 @@ func deref(t reflect.Type) reflect.Type {
 	return t
 }
 
-// keyOf spells a field's name as a key: ReadTimeout as readTimeout, DBName as dbName.
-func keyOf(name string) string {
-	runes := []rune(name)
-	for i, r := range runes {
-		if !unicode.IsUpper(r) || i > 0 && i+1 < len(runes) && unicode.IsLower(runes[i+1]) {
-			break
-		}
-		runes[i] = unicode.ToLower(r)
+// keys lists the key of m and its former ones.
+func (m member) keys() []string { return append([]string{m.Key}, m.Aliases...) }
+
+// in gives what the block at c says about m.
+func (m member) in(c cursor) cursor {
+	at := c.at(m.Key)
+	for _, alias := range m.Aliases {
+		at = at.over(c.at(alias))
 	}
-	return string(runes)
+	return at
 }
 
 // structure binds a struct. An optional one, behind a pointer, has required
@@ -112,10 +118,11 @@ func (b *binder) structure(c cursor, t reflect.Type, p place, optional bool) *va
 	var known []string
 	set := n != nil
 	for _, m := range members {
-		known = append(known, m.Key)
-		set = set || len(c.at(m.Key)) > 0
+		known = append(known, m.keys()...)
+		set = set || len(m.in(c)) > 0
 	}
-	b.warnings = append(b.warnings, c.unknown(p.key, known)...)
+	// The fields come first, since they may read a variable that ends in _FILE.
+	defer func() { b.warnings = append(b.warnings, c.unknown(p.key, known)...) }()
 	if optional && !set {
 		return nil
 	}
@@ -123,7 +130,7 @@ func (b *binder) structure(c cursor, t reflect.Type, p place, optional bool) *va
 	for _, m := range members {
 		q := p.below(join(p.key, m.Key))
 		q.field, q.required, q.secret = m.Field, m.Required, q.secret || m.Secret
-		if sub := b.bind(c.at(m.Key), m.typ, q); sub != nil {
+		if sub := b.bind(m.in(c), m.typ, q); sub != nil {
 			v.parts = append(v.parts, part{index: m.index, value: sub})
 		}
 	}

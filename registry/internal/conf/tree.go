@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
@@ -16,11 +17,12 @@ import (
 // use. A nil *Tree is an empty one.
 type Tree struct {
 	root    cursor // where component blocks are
-	wide    cursor // root, plus the enclosing containers' keys
+	wide    finder // root, plus the enclosing containers' keys
 	outer   *Tree
 	prefix  string // the full key of root
 	secrets map[*Node]bool
 	files   []FileState
+	loader  *Loader // of the outermost tree
 }
 
 func newTree(layers []Layer) *Tree {
@@ -30,7 +32,7 @@ func newTree(layers []Layer) *Tree {
 			t.root = append(t.root, unkeyed(l.Root, i))
 		}
 	}
-	t.wide = t.root
+	t.wide = t.root.finder()
 	return t
 }
 
@@ -49,7 +51,8 @@ func (t *Tree) Under(path []string, defaults *Tree) *Tree {
 	block := t.root.at(path...).without(func(m match) bool { return !m.block() })
 	return &Tree{
 		root:    stack(defaults.root, block),
-		wide:    stack(defaults.root, t.wide, block),
+		wide:    stack(defaults.root, t.wide.all, block).finder(),
+		loader:  t.loader,
 		outer:   t,
 		prefix:  t.Key(path...),
 		secrets: t.secrets,
@@ -67,8 +70,8 @@ func (t *Tree) wideKey(key string) string {
 	if t.outer == nil {
 		return t.Key(key)
 	}
-	own, all := t.root.at(key), t.wide.at(key)
-	if len(all) > 0 && (len(own) == 0 || own[len(own)-1].node != all[len(all)-1].node) {
+	all, above := t.wide.at(key), t.outer.wide.at(key)
+	if len(all) > 0 && len(above) > 0 && above[len(above)-1].node == all[len(all)-1].node {
 		return t.outer.wideKey(key)
 	}
 	return t.Key(key)
@@ -87,28 +90,53 @@ func join(block, key string) string {
 // A path of one key is a selector's, and falls back to the enclosing
 // containers. A longer one leads into a component's block, and does not.
 func (t *Tree) Text(path ...string) (value, origin string, ok bool, err error) {
-	if t == nil {
-		return "", "", false, nil
-	}
-	from := t.root
-	if len(path) == 1 {
-		from = t.wide
-	}
-	n := from.at(path...).value()
+	c := t.selected(path)
+	n := c.value()
 	if n == nil {
 		return "", "", false, nil
 	}
 	x := expander{tree: t}
-	if value, err = x.node(t.Key(path...), n); err != nil {
+	x.note(n)
+	if err = c.clash(); err == nil {
+		value, err = x.node(t.Key(path...), n)
+	}
+	if err != nil {
 		return "", n.Origin, false, fmt.Errorf("%s: %s: %w", n.Origin, t.Key(path...), x.safe(err))
 	}
 	return value, n.Origin, true, nil
+}
+
+// Switch is [Tree.Text] for a reader that takes a boolean, to which the word after
+// a flag may be no value.
+func (t *Tree) Switch(path ...string) (value, origin string, ok bool, err error) {
+	if n := t.selected(path).value(); n != nil && n.isSwitch() {
+		return "true", n.Origin, true, nil
+	}
+	return t.Text(path...)
+}
+
+func (t *Tree) selected(path []string) cursor {
+	if len(path) == 1 {
+		return t.orEmpty().wide.at(path...)
+	}
+	return t.orEmpty().root.at(path...)
 }
 
 // Has reports whether there is a block or a value at path.
 func (t *Tree) Has(path ...string) bool {
 	return t != nil && len(t.root.at(path...)) > 0
 }
+
+// HasKeys reports whether path is a block in which something is set.
+func (t *Tree) HasKeys(path ...string) bool {
+	return slices.ContainsFunc(t.orEmpty().root.at(path...).entries(), func(m match) bool { return m.style != Ambient && m.node.Kind != Null })
+}
+
+// Origin names where the strongest block or value at path comes from.
+func (t *Tree) Origin(path ...string) string { return t.orEmpty().root.at(path...).origin() }
+
+// ProfileOrigin names where the profiles are set.
+func (t *Tree) ProfileOrigin() string { return t.orEmpty().profileKey().origin() }
 
 // Profiles gives the active profiles: the key profile, or profiles.
 func (t *Tree) Profiles() []string {
@@ -118,6 +146,28 @@ func (t *Tree) Profiles() []string {
 	profiles, _ := t.profiles() // Load has reported the error
 	return profiles
 }
+
+// StrayProfiles lists the active profiles that no source has anything for, and
+// that are not among known. It lists none if a binding or a selector's function has
+// read the key, as any profile may then have an effect.
+func (t *Tree) StrayProfiles(known []string) []Warning {
+	n := t.orEmpty().profileKey().value()
+	if n == nil || n.read.Load() {
+		return nil
+	}
+	known = slices.Concat(known, t.loader.orEmpty().profiles)
+	var warnings []Warning
+	for _, profile := range t.Profiles() {
+		if !slices.ContainsFunc(known, func(p string) bool { return strings.EqualFold(p, profile) }) && profile != "default" {
+			text := fmt.Sprintf("no file, document or selector knows the profile %q", profile)
+			warnings = append(warnings, Warning{Origin: n.Origin, Text: text, Suggestion: wiring.Nearest(profile, known)})
+		}
+	}
+	return warnings
+}
+
+// Warnings lists what the sources themselves have found to have no effect.
+func (t *Tree) Warnings() []Warning { return t.orEmpty().loader.orEmpty().warnings }
 
 func (t *Tree) profiles() ([]string, error) {
 	n := t.profileKey().value()

@@ -16,9 +16,8 @@ func TestNilTreeIsEmpty(t *testing.T) {
 	assert.Equal(t, "<unset>", text(t, tree, "a"))
 	assert.Empty(t, tree.Profiles())
 	assert.Empty(t, tree.Blocks())
-	assert.Empty(t, tree.Classes())
+	assert.Empty(t, tree.Classes(nil))
 	assert.Empty(t, tree.Unknown([]string{"a"}, nil))
-	assert.Empty(t, tree.Files())
 	assert.Empty(t, tree.Vanished(nil))
 	assert.False(t, tree.Under([]string{"a"}, nil).Has("b"))
 	assert.False(t, bind(t, tree, spec[int]("a")).Present())
@@ -138,7 +137,7 @@ ds:
 	assert.Equal(t, []conf.Block{
 		{Name: "cache", Origin: "argument --cache.class"},
 		{Name: "store.Store", Origin: "a.yaml:2"},
-	}, tree.Classes())
+	}, tree.Classes(nil))
 }
 
 func TestUnknown(t *testing.T) {
@@ -164,7 +163,7 @@ func TestPlaceholders(t *testing.T) {
 func TestPlaceholderFaults(t *testing.T) {
 	tree := load(t, yaml("a: ${b}\nb: x${a}\nc: ${nope}\nd: ${d}\nm: {self: '${m}'}"))
 	assert.Contains(t, failure(t, tree, spec[string]("a")), "placeholder cycle: a -> b -> a")
-	assert.Contains(t, failure(t, tree, spec[string]("${d}")), "placeholder cycle: d -> d")
+	assert.Contains(t, failure(t, tree, spec[string]("${d}")), "key d is not set")
 	assert.Contains(t, failure(t, tree, spec[any]("m")), "placeholder cycle")
 	assert.Equal(t, "a.yaml:3: c (for app.App): key nope is not set and has no default", failure(t, tree, spec[string]("c")))
 	assert.Contains(t, failure(t, tree, spec[int]("${db.port}")), "db.port (for app.App): not set")
@@ -202,7 +201,7 @@ func BenchmarkBindFlatFile(b *testing.B) {
 	}
 	for b.Loop() {
 		tree := load(b, file("a.properties", doc.String()))
-		tree.Classes()
+		tree.Classes(nil)
 		get[map[string]struct{ Size int }](b, tree, "app")
 	}
 }

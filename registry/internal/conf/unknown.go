@@ -17,43 +17,60 @@ func (t *Tree) Unknown(path []string, known []string) []Warning {
 	return t.root.at(path...).unknown(t.Key(path...), known)
 }
 
-func (c cursor) unknown(key string, known []string) []Warning {
-	if len(c) == 0 {
-		return nil
+// Unread gives the origin of a key in the block that is not among known, or "" if
+// there is none. Unlike [Tree.Unknown], it counts unprefixed variables.
+func (t *Tree) Unread(block string, known []string) string {
+	if unknown := t.Unknown([]string{block}, known); len(unknown) > 0 {
+		return unknown[0].Origin
 	}
-	// Entries that a known key reaches, and the maps that lie on its way.
+	return t.root.at(block).without(func(m match) bool { return m.style != Ambient || m.whole() || m.node.read.Load() }).origin()
+}
+
+func (c cursor) unknown(key string, known []string) []Warning {
+	var warnings []Warning
+	c.walkUnknown(known, func(name string, m match) {
+		warnings = append(warnings, Warning{Key: join(key, name), Origin: m.node.Origin, Suggestion: nearest(name, known)})
+	})
+	slices.SortStableFunc(warnings, func(a, b Warning) int { return strings.Compare(a.Key, b.Key) })
+	return warnings
+}
+
+// walkUnknown visits the outermost entries below c that no known key leads to.
+func (c cursor) walkUnknown(known []string, visit func(name string, m match)) {
+	if len(c) == 0 {
+		return
+	}
+	// Entries that a known key reaches, and the maps and lists that lie on its way.
 	reached, passed := map[*field]bool{}, map[*field]bool{}
+	find := c.finder()
 	for _, k := range known {
-		for _, m := range c {
-			below := cursor{m}
-			for _, s := range segments(k) {
-				below = below.step(setting.Fold(s))
-				for _, m := range below {
-					passed[m.field] = passed[m.field] || m.is(Map)
+		path, _ := foldPath([]string{k})
+		below := find.toward(path)
+		for i := range path {
+			below = below.step(path[i:])
+			for _, m := range below {
+				if m.is(Map) || m.is(List) {
+					passed[m.field] = true
 				}
 			}
-			for _, m := range below {
-				reached[m.field] = m.whole() || m.style != Literal || reached[m.field]
-			}
+		}
+		for _, m := range below {
+			reached[m.field] = m.whole() || m.style != Literal || reached[m.field]
 		}
 	}
-	var warnings []Warning
 	var walk func(c cursor, prefix string)
 	walk = func(c cursor, prefix string) {
 		for _, m := range c.entries() {
-			name := join(prefix, m.name(m.left()))
 			switch {
-			case reached[m.field] || m.style == Ambient || m.node.Kind == Null:
+			case reached[m.field] || m.yields || m.style == Ambient || m.node.Kind == Null || m.node.read.Load():
 			case passed[m.field]:
-				walk(cursor{unkeyed(m.node, m.layer)}, name)
+				walk(cursor{unkeyed(m.node, m.layer)}, join(prefix, m.name(m.left())))
 			default:
-				warnings = append(warnings, Warning{Key: join(key, name), Origin: m.node.Origin, Suggestion: nearest(name, known)})
+				visit(join(prefix, m.name(m.left())), m)
 			}
 		}
 	}
 	walk(c, "")
-	slices.SortStableFunc(warnings, func(a, b Warning) int { return strings.Compare(a.Key, b.Key) })
-	return warnings
 }
 
 // nearest gives the known key that name is most likely a slip for, or "".

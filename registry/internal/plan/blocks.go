@@ -52,9 +52,13 @@ func (v *View) holds(when gen.When) (holds bool, err error) {
 	if when.Key == "profile" && when.Value != "" {
 		return slices.ContainsFunc(v.Config.Profiles(), func(p string) bool { return strings.EqualFold(p, when.Value) }), nil
 	}
-	text, _, ok, err := v.Config.Text(when.Key)
+	read := v.Config.Text
+	if when.Value == "true" || when.Value == "false" {
+		read = v.Config.Switch
+	}
+	text, _, ok, err := read(when.Key)
 	if when.Value == "" && !ok {
-		return len(v.Config.Unknown([]string{when.Key}, nil)) > 0, nil // a block with keys
+		return v.Config.HasKeys(when.Key), nil
 	}
 	on, notBool := setting.ParseBool(text)
 	if when.Value == "" {
@@ -69,11 +73,14 @@ func (v *View) holds(when gen.When) (holds bool, err error) {
 // configure applies n's block, and reports whether n is active.
 func (pl *placer) configure(v *View, n *Node, active bool) bool {
 	if class, origin, ok := pl.text(v, n, "class"); ok {
-		active = true
-		if other, err := pl.class(class); err != nil {
+		switch other, err := pl.class(class); {
+		case err == nil:
+			if active = true; other.Data.Def != n.Data.Def {
+				become(n, other)
+			}
+		case !pl.isValue(v, n.Name+".class"):
+			active = true
 			pl.plan.report(nil, fmt.Errorf("%s: %s: %w", origin, v.Config.Key(n.Name, "class"), err))
-		} else if other.Data.Def != n.Data.Def {
-			become(n, other)
 		}
 	}
 	if pl.flag(v, n, "exportable", n.Flags&wiring.Export != 0) {
@@ -99,15 +106,43 @@ func become(n, class *Node) {
 
 // text reads one of the blockKeys, unless n has a setting of that name.
 func (pl *placer) text(v *View, n *Node, key string) (text, origin string, ok bool) {
-	if n.Data.Def != nil && More(n).Prefix == "" &&
-		slices.ContainsFunc(More(n).Settings, func(s gen.Setting) bool { return setting.Fold(s.Key) == key }) {
+	if n.Data.Def != nil && slices.ContainsFunc(More(n).Settings, func(s gen.Setting) bool {
+		if s.Key != "" {
+			return setting.Fold(blockOf(n)+"."+s.Key) == setting.Fold(n.Name+"."+key) && (More(n).Prefix == "" || n.Flags&wiring.Inactive == 0)
+		}
+		return n.Flags&wiring.Inactive == 0 && isKey(placeholderKeys(s.Template), n.Name+"."+key)
+	}) {
 		return "", "", false
 	}
-	text, origin, ok, err := v.Config.Text(n.Name, key)
+	read := v.Config.Switch
+	if key == "class" {
+		read = v.Config.Text
+	}
+	text, origin, ok, err := read(n.Name, key)
 	if err != nil {
 		pl.plan.report(nil, err)
 	}
 	return text, origin, ok
+}
+
+// valueKeys lists the keys that the declared components read.
+func (pl *placer) valueKeys() []string {
+	var keys []string
+	for i := range pl.classes {
+		keys = append(keys, keysOf(More(&pl.classes[i]), blockOf(&pl.classes[i]))...)
+	}
+	return keys
+}
+
+// isValue reports whether a directive or a placeholder reads key, which ends in one
+// of the blockKeys.
+func (pl *placer) isValue(v *View, key string) bool {
+	return isKey(pl.valueKeys(), key) || isKey(v.Config.Mentioned(), key)
+}
+
+func isKey(keys []string, key string) bool {
+	key = setting.Fold(key)
+	return slices.ContainsFunc(keys, func(k string) bool { return setting.Fold(k) == key })
 }
 
 func (pl *placer) flag(v *View, n *Node, key string, otherwise bool) bool {
@@ -117,7 +152,9 @@ func (pl *placer) flag(v *View, n *Node, key string, otherwise bool) bool {
 	}
 	on, err := setting.ParseBool(text)
 	if err != nil {
-		pl.plan.report(nil, fmt.Errorf("%s: %s must be true or false", origin, v.Config.Key(n.Name, key)))
+		if !pl.isValue(v, n.Name+"."+key) {
+			pl.plan.report(nil, fmt.Errorf("%s: %s must be true or false", origin, v.Config.Key(n.Name, key)))
+		}
 		return otherwise
 	}
 	return on
@@ -176,12 +213,17 @@ func (pl *placer) defined(v *View) []*Node {
 			nodes = append(nodes, n)
 		}
 	}
-	for _, block := range v.Config.Classes() {
+	for _, block := range v.Config.Classes(func(name string) bool { return isTaken(taken, name) }) {
 		if isTaken(taken, block.Name) {
 			continue
 		}
 		name, origin, _ := pl.text(v, &Node{Name: block.Name}, "class")
 		class, err := pl.class(name)
+		// A class that is read as a value defines a component only beside keys for one.
+		if pl.isValue(v, block.Name+".class") &&
+			(err != nil || len(v.Config.Unknown([]string{block.Name}, keysBelow(block.Name, slices.Concat(pl.valueKeys(), v.Config.Mentioned())))) == 0) {
+			continue
+		}
 		if err == nil {
 			add(block.Name, class)
 			continue
@@ -189,7 +231,7 @@ func (pl *placer) defined(v *View) []*Node {
 		taken = append(taken, block.Name)
 		err = fmt.Errorf("%s: %s: %w", origin, v.Config.Key(block.Name, "class"), err)
 		if strings.Contains(block.Name, ".") { // it may be meant for a child that is loaded later
-			pl.plan.Warnings = append(pl.plan.Warnings, err.Error())
+			pl.plan.remark(err.Error())
 		} else {
 			pl.plan.report(nil, err)
 		}
@@ -218,9 +260,7 @@ func (pl *placer) takenBlocks(v *View) []string {
 			taken = append(taken, prefix)
 		}
 		for _, s := range More(n).Settings {
-			if key, _, _ := strings.Cut(strings.TrimPrefix(s.Template, "${"), ":"); s.Template != "" {
-				taken = append(taken, strings.TrimSuffix(key, "}"))
-			}
+			taken = append(taken, placeholderKeys(s.Template)...)
 		}
 	}
 	if owner := v.Space.Owner; owner != nil {

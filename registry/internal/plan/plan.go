@@ -50,9 +50,10 @@ type Plan struct {
 	swaps      []swap  // the Replace options, with what each one found
 	roots      []*Node // the subgraph under test, if only that is started
 	mistakes   []mistake
-	roles      Roles    // the union of the roles of all nodes
-	resolved   bool     // the graph is complete, and other goroutines may search it
-	noFindings findings // shared by the nodes that have none
+	said       map[string]bool // the warnings so far, so that none is given twice
+	roles      Roles           // the union of the roles of all nodes
+	resolved   bool            // the graph is complete, and other goroutines may search it
+	noFindings findings        // shared by the nodes that have none
 
 	// These are worked out at their first use.
 	metadata   []atomic.Pointer[stereotype.Metadata] // by node ID; nil unless the plan is watched
@@ -61,6 +62,9 @@ type Plan struct {
 	// toldStillBuilt holds the nodes that [StillBuilt] has warned of.
 	toldStillBuilt sync.Map
 }
+
+// A Holder is a container's route.Router, which also gives the current plan.
+type Holder interface{ Plan() *Plan }
 
 // A Component is what a plan knows about a node, besides its wiring.
 type Component struct {

@@ -55,6 +55,12 @@ type Container struct {
 	Level int
 	// Listed is called when a child has started and others can reach it.
 	Listed func()
+	// Main says that the flags and the files are all meant for this container.
+	Main bool
+	// Strict makes mistakes of the warnings about configuration.
+	Strict bool
+	// EnvPrefix is that of the variables that Main reads.
+	EnvPrefix string
 	// Watch is how often Main looks at the configuration files; 0 is never.
 	Watch time.Duration
 }

@@ -3,7 +3,10 @@
 // passes the scan also binds at run time.
 package setting
 
-import "strings"
+import (
+	"strings"
+	"unicode"
+)
 
 // Fold gives the form in which keys are compared: lower case, without - and _.
 func Fold(key string) string {
@@ -24,4 +27,22 @@ func Split(text string) []string {
 		}
 	}
 	return items
+}
+
+// Variable gives the environment variable that sets key, under a prefix that may
+// be empty: HTTP_READ_TIMEOUT for http.readTimeout.
+func Variable(prefix, key string) string {
+	var name strings.Builder
+	if prefix != "" {
+		name.WriteString(strings.TrimSuffix(prefix, "_") + "_")
+	}
+	var last rune
+	for _, r := range strings.NewReplacer(".", "_", "-", "_", "[", "_", "]", "").Replace(key) {
+		if unicode.IsUpper(r) && unicode.IsLower(last) {
+			name.WriteByte('_')
+		}
+		name.WriteRune(r)
+		last = r
+	}
+	return strings.ToUpper(name.String())
 }

@@ -169,3 +169,16 @@ func parseTime(text string) (time.Time, error) {
 	}
 	return time.Time{}, errors.New("not a time; write 2006-01-02 or 2006-01-02T15:04:05Z")
 }
+
+// Number gives a numeral as an int or a float64, for a field of type any.
+// It gives nil for one that fits neither without loss.
+func Number(text string) any {
+	isHex := strings.ContainsAny(text, "xX")
+	if i, err := Scalar(Int, text); err == nil && (isHex || !strings.ContainsAny(text, "eE")) {
+		return int(i.(int64))
+	}
+	if f, err := strconv.ParseFloat(text, 64); err == nil && strings.ContainsAny(text, ".eE") {
+		return f
+	}
+	return nil
+}

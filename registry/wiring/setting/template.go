@@ -13,30 +13,14 @@ const (
 
 // A Template is text with placeholders, such as "http://${host}:${port:8080}".
 // The first colon of a placeholder starts its default. Both the key and the
-// default may hold placeholders, and $${ stands for a literal ${.
+// default may hold placeholders, and $${ stands for a literal ${. As in the
+// shell, ${key:-text} has a default and ${key:?message} must have a value.
 type Template struct{ parts []part }
 
 // A part is literal text or, if hole is set, a placeholder.
 type part struct {
 	text string
 	hole *Placeholder
-}
-
-// A Placeholder is one ${key} or ${key:default}.
-type Placeholder struct {
-	Key        Template
-	Default    Template
-	HasDefault bool
-}
-
-// A Lookup gives the value of a key, and whether it is set.
-type Lookup func(key string) (value string, ok bool, err error)
-
-// A MissingError reports a placeholder with neither a value nor a default.
-type MissingError struct{ Key string }
-
-func (e *MissingError) Error() string {
-	return fmt.Sprintf("key %s is not set and has no default", e.Key)
 }
 
 // Escape gives the template text that expands to exactly text.
@@ -48,7 +32,20 @@ func Parse(text string) (Template, error) {
 	return p.template("", 0)
 }
 
-type parser struct{ rest string }
+// Dollar stands for an escaped $ in the text that [ParseShell] takes.
+const Dollar = "\x00"
+
+// ParseShell is [Parse] for a value in a .env file, which also has the forms that
+// Docker Compose takes from the shell: $NAME, and -, ? and + with or without a colon.
+func ParseShell(text string) (Template, error) {
+	p := parser{rest: text, shell: true}
+	return p.template("", 0)
+}
+
+type parser struct {
+	rest  string
+	shell bool
+}
 
 // template reads up to the first of stops that is outside all braces.
 func (p *parser) template(stops string, depth int) (Template, error) {
@@ -73,6 +70,17 @@ func (p *parser) template(stops string, depth int) (Template, error) {
 			}
 			flush()
 			t.parts = append(t.parts, part{hole: hole})
+		case p.shell && c == Dollar[0]:
+			text.WriteByte('$')
+			p.rest = p.rest[1:]
+		case p.shell && strings.HasPrefix(p.rest, "$$"):
+			text.WriteString("$$")
+			p.rest = p.rest[2:]
+		case p.shell && c == '$' && nameLength(p.rest[1:]) > 0:
+			flush()
+			name := p.rest[:1+nameLength(p.rest[1:])]
+			t.parts = append(t.parts, part{hole: &Placeholder{Key: Template{[]part{{text: name}}}, operator: "$"}})
+			p.rest = p.rest[len(name):]
 		case open == 0 && strings.IndexByte(stops, c) >= 0:
 			flush()
 			return t, nil
@@ -98,21 +106,33 @@ func (p *parser) placeholder(depth int) (*Placeholder, error) {
 		return nil, fmt.Errorf("placeholders nest more than %d deep", maxNesting)
 	}
 	p.rest = p.rest[len("${"):]
-	key, err := p.template(":}", depth)
+	key, err := p.template(p.keyEnds(), depth)
 	if err != nil {
 		return nil, err
 	}
 	if text, ok := key.Literal(); ok && strings.TrimSpace(text) == "" {
 		return nil, errors.New("a placeholder has no key; write ${key} or ${key:default}")
 	}
-	hole := &Placeholder{Key: key}
-	if p.rest, hole.HasDefault = strings.CutPrefix(p.rest, ":"); hole.HasDefault {
-		if hole.Default, err = p.template("}", depth); err != nil {
-			return nil, err
-		}
+	hole := &Placeholder{Key: key, operator: operatorOf(p.rest, p.shell)}
+	hole.HasDefault = hole.operator == ":" || strings.HasSuffix(hole.operator, "-")
+	p.rest = p.rest[len(hole.operator):]
+	if hole.Default, err = p.template("}", depth); err != nil {
+		return nil, err
 	}
 	p.rest = p.rest[len("}"):]
 	return hole, nil
+}
+
+// keyEnds lists the characters that can end the key that comes next. In a .env
+// file ${NAME-default} needs no colon, but ${read-timeout:5s} still names a key.
+func (p *parser) keyEnds() string {
+	name := p.rest[:nameLength(p.rest)]
+	if after := p.rest[len(name):]; p.shell && name != "" && strings.IndexAny(after, "-?+") == 0 {
+		if end := strings.IndexAny(after, ":}"); LikeVariable(name) || end < 0 || after[end] == '}' {
+			return "-?+"
+		}
+	}
+	return ":}"
 }
 
 // Literal gives the text of a template that has no placeholder.
@@ -158,13 +178,10 @@ func (t Template) Fallback() (string, bool) {
 func (t Template) String() string {
 	var b strings.Builder
 	for _, p := range t.parts {
-		switch {
-		case p.hole == nil:
+		if p.hole == nil {
 			b.WriteString(Escape(p.text))
-		case p.hole.HasDefault:
-			fmt.Fprintf(&b, "${%s:%s}", p.hole.Key, p.hole.Default)
-		default:
-			fmt.Fprintf(&b, "${%s}", p.hole.Key)
+		} else {
+			p.hole.write(&b)
 		}
 	}
 	return b.String()
@@ -188,20 +205,4 @@ func (t Template) Expand(lookup Lookup) (string, error) {
 		b.WriteString(text)
 	}
 	return b.String(), nil
-}
-
-func (p *Placeholder) expand(lookup Lookup) (string, error) {
-	key, err := p.Key.Expand(lookup)
-	if err != nil {
-		return "", err
-	}
-	key = strings.TrimSpace(key)
-	value, ok, err := lookup(key)
-	switch {
-	case err != nil || ok:
-		return value, err
-	case p.HasDefault:
-		return p.Default.Expand(lookup)
-	}
-	return "", &MissingError{Key: key}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/registry/wiring/setting"
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/typeset"
 	"github.com/fitscan/fit/scan/model"
@@ -78,7 +79,7 @@ func (b *builder) walk(t *types.Named, via route) {
 // than a dependency with a life of its own or one value of its configuration.
 func (b *builder) owns(f *types.Var, tag string, t *types.Named, via route) bool {
 	if b.c.Prefix != "" {
-		if _, isStruct := t.Underlying().(*types.Struct); !isStruct || tagKey(tag) != "" || b.scalarKind(t) != "" || typeset.IsPointer(f.Type()) {
+		if _, isStruct := t.Underlying().(*types.Struct); !isStruct || setting.ReadTags(tag, f.Name()).Key != "" || b.scalarKind(t) != "" || typeset.IsPointer(f.Type()) {
 			return false
 		}
 	}

@@ -1,11 +1,10 @@
 package collect
 
 import (
+	"cmp"
 	"go/types"
-	"reflect"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/registry/wiring"
@@ -30,7 +29,7 @@ func (b *builder) prefix(m *marks.Mark) {
 	if _, ok := b.obj.Type().Underlying().(*types.Struct); !ok {
 		b.Report.Errorf(m.Pos, "%s is not a struct, so //fit:config cannot bind it", b.obj.Name()).Hint("use //fit:value on a parameter of its constructor")
 	} else if b.c.Prefix = m.Get("prefix").Value; len(m.Args) == 0 {
-		b.Report.Errorf(m.Pos, "on a type, //fit:config needs prefix=").Hint("write //fit:config prefix=%s", keyOf(b.obj.Name()))
+		b.Report.Errorf(m.Pos, "on a type, //fit:config needs prefix=").Hint("write //fit:config prefix=%s", setting.KeyOf(b.obj.Name()))
 	}
 }
 
@@ -135,6 +134,14 @@ func (b *builder) config(f *types.Var, tag string, d *marks.Decl, via route) {
 		Key: field.Key, Description: field.Description, Required: field.Required, Secret: field.Secret,
 	}
 	s.Shape, s.Set = b.bindableShape(f, s.Type), b.liveSetter(f)
+	if m := d.Get("config"); m != nil && m.Has("setter") {
+		if s.Setter = s.Set != nil; !s.Setter {
+			b.Report.Errorf(m.Pos, "%s is marked setter, but %s has no method to set it", f.Name(), b.c.Name).
+				Hint("add Set%s(%s), which may return an error", Title(f.Name()), s.Type.Text)
+		}
+	}
+	s.Aliases = field.Aliases
+	b.separateAliases(&s, d, f)
 	if i := slices.IndexFunc(b.c.Settings, func(o model.Setting) bool { return o.Key != "" && setting.Fold(o.Key) == setting.Fold(s.Key) }); i >= 0 {
 		b.Report.Errorf(f.Pos(), "%s and %s have the same key %q", b.c.Settings[i].Name, f.Name(), s.Key).
 			Hint("keys ignore case, - and _; give one of them another with //fit:config key=")
@@ -142,13 +149,36 @@ func (b *builder) config(f *types.Var, tag string, d *marks.Decl, via route) {
 	b.c.Settings = append(b.c.Settings, s)
 }
 
+// separateAliases keeps the aliases of s and of the settings before it from being
+// the key of another. It is an error only if the directive d of s says so.
+func (b *builder) separateAliases(s *model.Setting, d *marks.Decl, f *types.Var) {
+	is := func(key string) func(string) bool {
+		return func(alias string) bool { return setting.Fold(alias) == setting.Fold(key) }
+	}
+	for i := range b.c.Settings {
+		other := &b.c.Settings[i]
+		if m := d.Get("config"); m != nil && slices.ContainsFunc(setting.Split(m.Get("alias").Value), is(other.Key)) {
+			b.Report.Errorf(m.At(m.Get("alias")), "an alias of %s is the key of %s", f.Name(), other.Name).Hint("keys ignore case, - and _; remove the alias")
+		}
+		s.Aliases, other.Aliases = slices.DeleteFunc(s.Aliases, is(other.Key)), slices.DeleteFunc(other.Aliases, is(s.Key))
+	}
+}
+
 // describeField reads the key and the config directive, if any, of a field.
 func (b *builder) describeField(f *types.Var, tag string, d *marks.Decl) model.Field {
-	field := model.Field{Name: f.Name(), Key: tagKey(tag), Pos: b.Report.Position(f.Pos()), Description: d.Doc()}
+	tags := setting.ReadTags(tag, f.Name())
+	field := model.Field{Name: f.Name(), Key: tags.Key, Aliases: tags.Aliases, Pos: b.Report.Position(f.Pos()), Description: d.Doc()}
 	if m := d.Get("config"); m != nil {
 		field.Marked, field.Required, field.Secret = true, m.Has("required"), m.Has("secret")
 		if key := m.Get("key").Value; key != "" || field.Key == skipKey {
-			field.Key = key
+			field.Key, field.Aliases = key, nil
+		}
+		if alias := m.Get("alias"); alias.Key != "" {
+			field.Aliases = append(setting.Split(alias.Value), field.Aliases...)
+			own := func(key string) bool { return setting.Fold(key) == setting.Fold(cmp.Or(field.Key, f.Name())) }
+			if slices.ContainsFunc(field.Aliases, own) {
+				b.Report.Errorf(m.At(alias), "the alias of %s is its key already", f.Name()).Hint("keys ignore case, - and _; remove alias=")
+			}
 		}
 		if desc := m.Get("desc"); desc.Key != "" {
 			field.Description = desc.Value
@@ -157,9 +187,9 @@ func (b *builder) describeField(f *types.Var, tag string, d *marks.Decl) model.F
 			b.Report.Errorf(m.At(arg), "prefix= applies to a struct type, not to a field").Hint("write key=%s", arg.Value)
 		}
 	}
-	field.Inline = field.Key == "" && (f.Embedded() || strings.HasSuffix(reflect.StructTag(tag).Get("yaml"), ",inline"))
+	field.Inline = field.Key == "" && (f.Embedded() || tags.Inline)
 	if field.Key == "" {
-		field.Key = keyOf(f.Name())
+		field.Key = setting.KeyOf(f.Name())
 	}
 	return field
 }
@@ -183,26 +213,4 @@ func (b *builder) liveSetter(f *types.Var) *model.Func {
 		Params: []model.Param{{Source: model.FromSetting, Index: len(b.c.Settings), Variadic: sig.Variadic()}}}
 	set.Signature, _ = b.site.Spell(sig)
 	return set
-}
-
-// tagKey returns the key that a field's yaml or json tag gives.
-func tagKey(tag string) string {
-	for _, format := range []string{"yaml", "json"} {
-		if key, _, _ := strings.Cut(reflect.StructTag(tag).Get(format), ","); key != "" {
-			return key
-		}
-	}
-	return ""
-}
-
-// keyOf spells a Go name as a key: ReadTimeout as readTimeout, DBName as dbName.
-func keyOf(name string) string {
-	runes := []rune(name)
-	upper := len(runes)
-	if i := slices.IndexFunc(runes, func(r rune) bool { return !unicode.IsUpper(r) }); i >= 0 {
-		if upper = i; i > 1 && unicode.IsLower(runes[i]) {
-			upper--
-		}
-	}
-	return strings.ToLower(string(runes[:upper])) + string(runes[upper:])
 }

@@ -82,8 +82,11 @@ func (b *builder) structShape(s *types.Struct, outer []*types.TypeName) *model.S
 	for i := range s.NumFields() {
 		f := s.Field(i)
 		d := b.Env.Marks(f)
-		if d.Get("config") != nil {
+		if m := d.Get("config"); m != nil {
 			b.use(f)
+			if m.Has("setter") && (len(outer) == 0 || !DeclaresComponent(b.Env.Marks(outer[len(outer)-1]))) {
+				b.Report.Errorf(m.Pos, "%s is in a nested struct, whose setters are never called", f.Name()).Hint("mark the component's own field setter")
+			}
 		}
 		field := b.describeField(f, s.Tag(i), d)
 		visible := f.Exported() || f.Embedded() && !typeset.IsPointer(f.Type())

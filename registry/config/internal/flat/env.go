@@ -9,11 +9,18 @@ import (
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
+// A Variable is a line of a .env file.
+type Variable struct {
+	Name  string
+	Value *conf.Node
+	Line  int
+}
+
 // Env parses a .env file: lines of NAME=value, with an optional export in front.
 // A value in single quotes is taken as it is. One in double quotes has escapes.
 // Either may span lines.
-func Env(f *syntax.File, text string) (*conf.Node, error) {
-	block := f.NewBlock(1, conf.Variable)
+func Env(f *syntax.File, text string) ([]Variable, error) {
+	var variables []Variable
 	for number := 1; text != ""; number++ {
 		line, rest, _ := strings.Cut(text, "\n")
 		if trimmed := trimLeft(line); trimmed == "" || trimmed[0] == '#' {
@@ -28,7 +35,7 @@ func Env(f *syntax.File, text string) (*conf.Node, error) {
 		if !ok || len(words) != 1 || strings.ContainsFunc(words[0], notInName) {
 			return nil, f.Errorf(number, "expected NAME=value; a value that spans lines needs quotes")
 		}
-		start := number
+		start, literal := number, strings.HasPrefix(trimLeft(value), "'")
 		if quoted := trimLeft(value); quoted != "" && (quoted[0] == '"' || quoted[0] == '\'') {
 			quoted = text[len(line)-len(quoted):]
 			if value, rest, ok = unquote(quoted); !ok {
@@ -45,12 +52,12 @@ func Env(f *syntax.File, text string) (*conf.Node, error) {
 		if err := f.Count(start, 0, 1); err != nil {
 			return nil, err
 		}
-		if err := block.Add(start, words[0], conf.NewText(value, f.Origin(start))); err != nil {
-			return nil, err
-		}
+		n := conf.NewText(value, f.Origin(start))
+		n.Shell = !literal && strings.ContainsAny(value, "$"+setting.Dollar)
+		variables = append(variables, Variable{words[0], n, start})
 		text = rest
 	}
-	return block.Node, nil
+	return variables, nil
 }
 
 func notInName(r rune) bool {
@@ -75,11 +82,9 @@ func unquote(s string) (value, rest string, ok bool) {
 		switch {
 		case s[i] == '"':
 			return out.String(), s[i+1:], true
-		case strings.HasPrefix(s[i:], `\${`):
-			out.WriteByte('$') // doubles the one that follows
 		case s[i] == '\\' && i+1 < len(s) && strings.IndexByte(`nrt"\$`, s[i+1]) >= 0:
 			i++
-			out.WriteByte("\n\r\t\"\\$"[strings.IndexByte(`nrt"\$`, s[i])])
+			out.WriteByte(("\n\r\t\"\\" + setting.Dollar)[strings.IndexByte(`nrt"\$`, s[i])])
 		default:
 			out.WriteByte(s[i])
 		}

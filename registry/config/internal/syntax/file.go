@@ -51,21 +51,33 @@ type Block struct {
 	Node  *conf.Node
 	file  *File
 	style conf.Style
-	seen  map[string]entry
-}
-
-type entry struct {
-	key  string
-	node *conf.Node
+	seen  map[string]*conf.Node // by the key as written
+	first map[string]int        // the position of the first entry, by the folded key
 }
 
 // NewBlock starts a map at a line.
 func (f *File) NewBlock(line int, style conf.Style) *Block {
-	return &Block{Node: conf.NewMap(f.Origin(line)), file: f, style: style, seen: map[string]entry{}}
+	return &Block{Node: conf.NewMap(f.Origin(line)), file: f, style: style, seen: map[string]*conf.Node{}, first: map[string]int{}}
 }
 
 // Has reports whether key has been added, in any spelling.
-func (b *Block) Has(key string) bool { return b.seen[b.fold(key)].node != nil }
+func (b *Block) Has(key string) bool {
+	_, ok := b.first[b.fold(key)]
+	return ok
+}
+
+// AddBelow adds an entry that yields to those that are there. A Go map still gets it,
+// unless the key is spelled the same.
+func (b *Block) AddBelow(line int, key string, value *conf.Node) error {
+	switch {
+	case !b.Has(key):
+		return b.Add(line, key, value)
+	case b.seen[key] == nil:
+		b.seen[key] = value
+		b.Node.AddYielding(key, value)
+	}
+	return nil
+}
 
 func (b *Block) fold(key string) string {
 	if b.style == conf.Variable { // A_BC and AB_C are different keys
@@ -74,7 +86,8 @@ func (b *Block) fold(key string) string {
 	return setting.Fold(key)
 }
 
-// Add adds an entry. A key may be repeated only with the same scalar.
+// Add adds an entry. A key may be repeated only with the same scalar. Whether
+// another spelling of it is a fault depends on what it is bound to.
 func (b *Block) Add(line int, key string, value *conf.Node) error {
 	breaks := strings.Count(key, ".") + strings.Count(key, "[")
 	if b.style == conf.Variable {
@@ -83,29 +96,19 @@ func (b *Block) Add(line int, key string, value *conf.Node) error {
 	if breaks > conf.MaxDepth {
 		return b.file.Errorf(line, "a key nests deeper than the limit of %d", conf.MaxDepth)
 	}
-	first, ok := b.seen[b.fold(key)]
-	switch {
-	case !ok:
-		b.seen[b.fold(key)] = entry{key, value}
-		b.Node.Add(key, b.style, value)
-		return nil
-	case first.node.Kind == conf.Scalar && value.Kind == conf.Scalar && first.node.Text == value.Text:
-		return nil
-	case first.key != key:
-		return b.file.Errorf(line, "duplicate key %s: %s sets it as %s, and keys ignore case, - and _; keep one", key, first.node.Origin, first.key)
+	if same, ok := b.seen[key]; ok {
+		if same.Kind == conf.Scalar && value.Kind == conf.Scalar && same.Text == value.Text {
+			return nil
+		}
+		return b.file.Errorf(line, "duplicate key %s: %s sets it too; keep one", key, same.Origin)
 	}
-	return b.file.Errorf(line, "duplicate key %s: %s sets it too; keep one", key, first.node.Origin)
-}
-
-// Number gives a numeral as an int or a float64, for a field of type any.
-// It gives nil for one that fits neither without loss.
-func Number(text string) any {
-	isHex := strings.ContainsAny(text, "xX")
-	if i, err := setting.Scalar(setting.Int, text); err == nil && (isHex || !strings.ContainsAny(text, "eE")) {
-		return int(i.(int64))
-	}
-	if f, err := strconv.ParseFloat(text, 64); err == nil && strings.ContainsAny(text, ".eE") {
-		return f
+	position := b.Node.Len()
+	b.seen[key] = value
+	b.Node.Add(key, b.style, value)
+	if first, ok := b.first[b.fold(key)]; ok {
+		b.Node.Twin(first, position)
+	} else {
+		b.first[b.fold(key)] = position
 	}
 	return nil
 }

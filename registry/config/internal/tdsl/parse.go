@@ -6,7 +6,6 @@ import (
 
 	"github.com/fitscan/fit/registry/config/internal/syntax"
 	"github.com/fitscan/fit/registry/internal/conf"
-	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
 // Lookups are what env() and prop() read.
@@ -137,12 +136,12 @@ func (p *parser) opens(bracket byte) bool {
 
 // child gives the block under key, which it adds if need be.
 func (p *parser) child(parent *block, key string, line int) (*block, error) {
-	if b := parent.below[setting.Fold(key)]; b != nil {
+	if b := parent.below[key]; b != nil {
 		return b, nil
 	}
 	b := p.newBlock()
 	b.line, b.Node.Origin = line, p.file.Origin(line)
-	parent.below[setting.Fold(key)] = b
+	parent.below[key] = b
 	return b, parent.Add(line, key, b.Node)
 }
 

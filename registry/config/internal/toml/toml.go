@@ -14,6 +14,7 @@ import (
 
 	"github.com/fitscan/fit/registry/config/internal/syntax"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
 // errLost ends a walk over text that is not valid, which the library then explains.
@@ -210,7 +211,7 @@ func (w *walker) value(depth int) (n *conf.Node, err error) {
 			n.Value = n.Text == "true"
 		default:
 			n.Text = strings.ReplaceAll(n.Text, "_", "")
-			n.Value = syntax.Number(n.Text)
+			n.Value = setting.Number(n.Text)
 		}
 	}
 	return n, err

@@ -2,6 +2,7 @@ package process
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"reflect"
 	"slices"
@@ -36,7 +37,7 @@ func ConfigFor(tree *conf.Tree, name string) (Config, error) {
 	// As for a child container, what is not a block is no concern of the plugin.
 	var block map[string]any
 	tree = tree.Under([]string{name}, nil)
-	bound, errs := tree.Bind(conf.Spec{Path: []string{}, Type: reflect.TypeOf(block)})
+	bound, errs := tree.Bind(conf.Spec{Path: []string{}, Type: reflect.TypeOf(block), Relaxed: true})
 	if len(errs) > 0 {
 		return config, errors.Join(errs...)
 	}
@@ -64,8 +65,8 @@ func valueOf(tree *conf.Tree, v any, path []string) *Value {
 		return list
 	}
 	text, origin, ok, _ := tree.Text(path...) // binding has reported any error
-	if !ok {
-		text, _ = v.(string) // a placeholder has led elsewhere
+	if !ok && v != nil { // a placeholder has led elsewhere, or a neighbour has a similar name
+		text = fmt.Sprint(v)
 	}
 	return &Value{Text: text, Origin: origin}
 }

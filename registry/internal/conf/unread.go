@@ -1,0 +1,83 @@
+package conf
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/fitscan/fit/registry/wiring/setting"
+)
+
+// A Stray is an entry of a source that nothing reads.
+type Stray struct {
+	Key, Origin string
+	// Suggestion is the known key that it is most likely a slip for, or "".
+	Suggestion string
+}
+
+// Strays lists the entries that are neither at nor below one of the known keys,
+// and that no binding, selector or placeholder has asked for. It lists those of
+// a file only if they are near a known key, since a file may serve others too.
+func (t *Tree) Strays(known []string) []Stray {
+	if t == nil {
+		return nil
+	}
+	var strays []Stray
+	speller := sync.OnceValue(func() *setting.Speller { return setting.NewSpeller(known) })
+	t.root.walkUnknown(slices.Concat(known, t.Mentioned()), func(name string, m match) {
+		if m.node.Aimed {
+			strays = append(strays, Stray{name, m.node.Origin, speller().Suggest(name, m.variable(), true)})
+			return
+		}
+		leaves(name, m.node, func(name string, n *Node) bool {
+			suggestion := speller().Suggest(name, m.variable(), false)
+			if suggestion != "" {
+				strays = append(strays, Stray{Key: name, Origin: n.Origin, Suggestion: suggestion})
+			}
+			return suggestion == ""
+		})
+	})
+	return strays
+}
+
+// leaves visits n and, for as long as visit returns true, the entries below it.
+func leaves(name string, n *Node, visit func(string, *Node) bool) {
+	if !n.read.Load() && visit(name, n) {
+		for _, f := range n.fields {
+			leaves(name+"."+f.key, f.node, visit)
+		}
+	}
+}
+
+// Mentioned lists the keys that the sources' own placeholders and prop() calls name.
+func (t *Tree) Mentioned() []string {
+	t = t.orEmpty()
+	keys := slices.Clone(t.loader.orEmpty().asked)
+	seen := map[*Node]bool{}
+	var walk func(n *Node)
+	walk = func(n *Node) {
+		if strings.Contains(n.Text, "$") {
+			template, _ := n.template() // reported if it is ever bound
+			for _, hole := range template.Placeholders() {
+				if key, ok := hole.Key.Literal(); ok {
+					keys = append(keys, strings.TrimPrefix(strings.TrimSpace(key), "$"))
+				}
+			}
+		}
+		if n.Kind == Scalar || seen[n] {
+			return
+		}
+		seen[n] = true
+		for _, item := range n.Items {
+			walk(item)
+		}
+		for _, f := range n.fields {
+			walk(f.node)
+		}
+	}
+	for _, m := range t.wide.all {
+		walk(m.node)
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
+}
