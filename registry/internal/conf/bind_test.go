@@ -84,7 +84,7 @@ func TestAllErrorsComeAtOnce(t *testing.T) {
 	assert.Equal(t, `a.yaml:5: c.name (for app.App): a block is given, but conf_test.name takes a single value
 variable APP_C_ON: c.on (for app.App): "maybe" is not a boolean; write true or false
 a.yaml:2: c.small (for app.App): "128" is out of range: it overflows int8
-a.yaml:3: c.wait (for app.App): "5" is not a duration; write a number and a unit, such as 250ms, 30s, 1h30m or 7d
+a.yaml:3: c.wait (for app.App): "5" is not a duration; write a number and a unit, such as 250ms, 30s or 1h30m
 a.yaml:4: c.ports[1] (for app.App): "x" is not a valid uint16; write a whole number
 a.yaml:8: c.pair (for app.App): the list has length 1, but [2]string takes 2
 a.yaml:9: c.byCode.x (for app.App): the key is not a valid int

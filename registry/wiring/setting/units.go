@@ -12,7 +12,7 @@ import (
 
 // parseDuration is [time.ParseDuration] with leading days of 24 hours: 7d, 1d12h.
 func parseDuration(text string) (time.Duration, error) {
-	invalid := errors.New("not a duration; write a number and a unit, such as 250ms, 30s, 1h30m or 7d")
+	invalid := errors.New("not a duration; write a number and a unit, such as 250ms, 30s or 1h30m")
 	count, rest, hasDays := strings.Cut(text, "d")
 	if !hasDays {
 		d, err := time.ParseDuration(text)
