@@ -3,6 +3,7 @@
 //   - hello is the smallest one;
 //   - shop is a service over SQLite that uses most features;
 //   - recipes has a timeout, a cache, a scheduled job and an event bus to copy;
+//   - cli is a cobra program whose subcommands run parts of the graph;
 //   - plugins loads components into a running program;
 //   - benchmarks compares fit with its peers.
 //

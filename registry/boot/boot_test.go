@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -221,5 +222,25 @@ func TestWatch(t *testing.T) {
 		assert.True(t, <-a.clean)
 		assert.Equal(t, 2, bytes.Count(log.Bytes(), []byte("refresh failed")), log.String())
 		assert.Contains(t, log.String(), "has vanished")
+	})
+}
+
+func TestWatchFollowsMountedSecrets(t *testing.T) {
+	inBubble(t, func(t *testing.T, a *app) {
+		write(t, "mounted/..data/port", "9") // as Kubernetes keeps them
+		a.launch(nil, Watch(time.Second), registry.WithConfig(config.Dir("mounted")))
+		assert.Equal(t, []int{1}, a.built())
+		for _, port := range []int{2, 3} {
+			write(t, "mounted/port", fmt.Sprintln(port))
+			assert.Equal(t, []int{port}, a.built())
+		}
+		t.Setenv("PORT_FILE", "secret")
+		write(t, "secret", "4")
+		a.hangUp <- syscall.SIGHUP
+		assert.Equal(t, []int{4}, a.built())
+		write(t, "secret", "5")
+		assert.Equal(t, []int{5}, a.built())
+		a.stop <- syscall.SIGTERM
+		assert.True(t, <-a.clean)
 	})
 }

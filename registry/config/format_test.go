@@ -198,3 +198,39 @@ func TestLimits(t *testing.T) {
 		assert.ErrorContains(t, loadError(file(c[0], c[1])), c[2])
 	}
 }
+
+func TestTOML(t *testing.T) {
+	assert.Equal(t, m{
+		"text": "a\"b\n", "raw": `C:\x`, "long": "one two\"", "n": []any{1000, 255, 1.5, true}, "when": "1979-05-27 07:32:00Z",
+		"a": m{"b": m{"c": 1, "d": m{"e": 2}}}, "item": []any{m{"id": 1, "sub": m{"x": "#"}}, m{"id": 2}},
+	}, values(t, file("a.toml", `text = "a\"b\n" # comment
+raw = 'C:\x'
+long = """
+one \
+  two""""
+n = [ 1_000, 0xff, # comment
+  1.5, true, ]
+when = 1979-05-27 07:32:00Z
+[ a . "b" ]
+c = 1
+d = { e = 2 }
+[[item]]
+id = 1
+[item.sub]
+x = "#"
+[[item]]
+id = 2`)))
+}
+
+func TestDocumentsApplyUnderTheirProfiles(t *testing.T) {
+	for name, text := range map[string]string{
+		"a.yaml": "x: base\n---\non-profile: prod\nx: prod\n---\nspring.config.activate.on-profile: prod & !(eu | us)\nx: far\n" +
+			"---\nspring: {profiles: [dev, default]}\nx: dev",
+		"a.properties": "x=base\n#---\non-profile=prod\nx=prod\n!---\nspring.config.activate.on-profile=prod & !(eu | us)\nx=far\n" +
+			"#---\nspring.profiles=dev,default\nx=dev",
+	} {
+		for profile, want := range map[string]string{"": "dev", "test": "base", "PROD,eu": "prod", "prod": "far"} {
+			assert.Equal(t, want, values(t, file(name, text), config.Map(m{"profile": profile}))["x"], "%s %s", name, profile)
+		}
+	}
+}

@@ -56,3 +56,7 @@ func FuzzJSON(f *testing.F) { fuzz(f, "a.json", `{"a.b": [1e3, null, {"c": true}
 func FuzzYAML(f *testing.F) {
 	fuzz(f, "a.yaml", "a: &a {b: [1, ~]}\nc:\n  <<: [*a]\n  d: !!binary eA==")
 }
+
+func FuzzTOML(f *testing.F) {
+	fuzz(f, "a.toml", "a.'b' = [1, {c = \"\"\"\\\"\"\"\"}]\n[[d.e]]\nf = 1979-05-27 07:32:00Z # g")
+}

@@ -125,3 +125,16 @@ func TestFilesAndVanished(t *testing.T) {
 	require.NoError(t, os.Remove(base))
 	assert.Equal(t, []string{base}, load().Vanished(before))
 }
+
+func TestDir(t *testing.T) {
+	dir := folder(t, map[string]string{"db.user": "ann\r\n", "DB_PASS_WORD": "${x}\n\n", ".hidden": "x"})
+	require.NoError(t, os.Mkdir(filepath.Join(dir, "db"), 0o700))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "db", "host"), []byte("h"), 0o600))
+	type db struct{ User, Password, Host string }
+	var got struct{ DB db }
+	b := bindAll(t, &got, config.Dir(dir))
+	assert.Equal(t, db{"ann", "${x}\n", "h"}, got.DB)
+	assert.Equal(t, conf.Entry{Key: "db.user", Value: conf.Mask, Origin: filepath.Join(dir, "db.user"), Secret: true}, b.Entries()[0])
+	assert.Empty(t, b.Warnings())
+	assert.ErrorIs(t, loadError(config.Dir(filepath.Join(dir, "gone"))), fs.ErrNotExist)
+}
