@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 )
@@ -90,26 +91,35 @@ func (f *File) parse(src []byte) (*ast.File, []Error) {
 	errors.As(err, &list)
 	list.RemoveMultiples()
 	var errs []Error
+	var generic []token.Pos // of type parameters that the parser has refused
 	for _, e := range list {
-		pos := syntax.FileStart + token.Pos(e.Pos.Offset)
-		if e.Msg != "method must have no type parameters" || !dropGenericMethod(syntax, pos) {
+		if pos := syntax.FileStart + token.Pos(e.Pos.Offset); e.Msg == "method must have no type parameters" {
+			generic = append(generic, pos)
+		} else {
 			errs = append(errs, Error{Pos: e.Pos, Msg: e.Msg, pos: pos})
 		}
 	}
-	return syntax, errs
+	return syntax, append(errs, f.dropGenericMethods(syntax, generic)...)
 }
 
-// dropGenericMethod removes the method at pos unless it has a directive, and
-// reports whether it did. Go 1.27 has generic methods, one of them on rand.Rand,
-// which an older parser refuses. They implement no interface, so a fitscan that
-// was built with an older Go loses nothing by passing over them.
-func dropGenericMethod(syntax *ast.File, pos token.Pos) bool {
-	before := len(syntax.Decls)
+// dropGenericMethods removes the methods that have type parameters, and returns
+// an error for each that has a directive. Go 1.27 has such methods, one of them
+// on rand.Rand, and an older parser refuses them. They implement no interface and
+// the container cannot call them, so the scan is the same whichever Go built it.
+func (f *File) dropGenericMethods(syntax *ast.File, refused []token.Pos) (errs []Error) {
 	syntax.Decls = slices.DeleteFunc(syntax.Decls, func(d ast.Decl) bool {
 		fn, ok := d.(*ast.FuncDecl)
-		return ok && contains(fn, pos) && (fn.Doc == nil || !slices.ContainsFunc(fn.Doc.List, func(c *ast.Comment) bool { return marked([]byte(c.Text)) }))
+		if !ok || fn.Recv == nil || fn.Type.TypeParams == nil && !slices.ContainsFunc(refused, func(pos token.Pos) bool { return contains(fn, pos) }) {
+			return false
+		}
+		if fn.Doc == nil || !slices.ContainsFunc(fn.Doc.List, func(c *ast.Comment) bool { return strings.HasPrefix(c.Text, "//fit:") }) {
+			return true
+		}
+		const message = "a method with type parameters cannot have a directive; put it on a plain method that calls this one"
+		errs = append(errs, Error{Pos: f.fset.Position(fn.Name.Pos()), Msg: message, pos: fn.Name.Pos()})
+		return false
 	})
-	return len(syntax.Decls) < before
+	return errs
 }
 
 // marked reports whether src holds "fit:" in any letter case.

@@ -292,7 +292,7 @@ func TestRebuildHint(t *testing.T) {
 	assert.Contains(t, d.RebuildHint(), "this project uses go1.999; rebuild it")
 }
 
-func TestGenericMethodsAreNoErrorWhateverGoBuiltFitscan(t *testing.T) {
+func TestGenericMethods(t *testing.T) {
 	t.Parallel()
 	dir := project(t, goMod+"-- m.go --\npackage m\n\ntype T struct{}\n\nfunc (T) Pick[E any]([]E) (e E) { return }\n\nfunc (T) Plain() {}\n")
 	l := New(Config{Dir: dir})
@@ -302,4 +302,8 @@ func TestGenericMethodsAreNoErrorWhateverGoBuiltFitscan(t *testing.T) {
 	assert.Empty(t, prog.Errors)
 	plain, _, _ := types.LookupFieldOrMethod(prog.Types(p).Scope().Lookup("T").Type(), false, nil, "Plain")
 	assert.NotNil(t, plain)
+
+	errs := l.AddFile(p, "run.go", []byte("package m\n\n//fit:run\nfunc (T) Run[E any]() {}\n")).Errors()
+	require.Len(t, errs, 1)
+	assert.ErrorContains(t, errs[0], "run.go:4:10: a method with type parameters cannot have a directive")
 }
