@@ -20,11 +20,12 @@ func (a *app) migrateCommand() *cobra.Command {
 	var write bool
 	wire := &cobra.Command{
 		Use:   "wire [dir]",
-		Short: "Replace google/wire's injectors with functions over fit",
+		Short: "Replace google/wire's injectors with plain injectors",
 		Long: `Migrate wire reads the injectors in and below the folder (the current one by
-default) and their provider sets. It marks the providers, gives each injector a
-body over fit that builds the same objects in the same order, removes what that
-leaves dead, and generates fit's files. Callers stay as they are.
+default) and their provider sets. It marks the providers, turns each injector into
+a //fit:injector that makes the same calls in the same order, removes what that
+leaves dead, and generates the code. Callers stay as they are, and the module
+does not come to depend on fit.
 
 It prints the changes as a unified diff, and makes them only with --write. What
 it cannot translate is listed by position, and then no file changes.`,
@@ -102,7 +103,7 @@ func (a *app) reportMigration(ctx context.Context, result *migrate.Result, writt
 		if err != nil {
 			return err
 		}
-		steps := append(module.ToolSteps(), "go mod tidy")
+		steps := []string{"go mod tidy"}
 		if module.Vendored() {
 			steps = append(steps, "go mod vendor")
 		}
@@ -112,6 +113,12 @@ func (a *app) reportMigration(ctx context.Context, result *migrate.Result, writt
 			}
 			fmt.Fprintln(a.stderr, "   ", step)
 		}
+	}
+	if len(result.Leftovers) > 0 {
+		fmt.Fprintln(a.stderr, "and rewrite these lines, which still speak of wire:")
+	}
+	for _, line := range result.Leftovers {
+		fmt.Fprintf(a.stderr, "    %s: %s\n", line.Pos, line.Text)
 	}
 	return nil
 }

@@ -1,9 +1,9 @@
 // Package migrate moves a project from google/wire to fit. It works out every
 // change and checks the outcome with the scanner, but writes nothing.
 //
-// Each package with injectors becomes a root. An injector makes a container and
-// looks its result up without starting it, which builds depth first on the
-// calling goroutine, as wire's code does.
+// Each package with injectors becomes a plain root. The user's own providers
+// become components, and each injector lists those that cannot be marked or that
+// have a rival. fitscan then generates the same calls as wire did.
 package migrate
 
 import (
@@ -11,23 +11,18 @@ import (
 	"go/ast"
 	"go/scanner"
 	"go/token"
+	"go/types"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
 	"github.com/fitscan/fit/cmd/fitscan/internal/output"
-	"github.com/fitscan/fit/scan/folder"
 	"github.com/fitscan/fit/scan/model"
-)
-
-const (
-	fitPath      = "github.com/fitscan/fit"
-	registryPath = fitPath + "/registry"
-	registryDir  = "fitgen"
 )
 
 // Config says what to migrate.
@@ -50,6 +45,8 @@ type Result struct {
 	Files []output.File
 	// Modules lists the folders of the Go modules that have new roots.
 	Modules []string
+	// Leftovers lists the lines about wire that remain after the changes.
+	Leftovers []Leftover
 }
 
 // A migration is the state of one call of Wire.
@@ -58,8 +55,18 @@ type migration struct {
 	prog     *source.Program
 	problems *source.Problems
 	roots    []*root
-	modules  []string
-	unbuilt  []*source.File
+	// modules lists the folders of the Go modules with roots, and finished those
+	// in which no injector of wire's stays.
+	modules, finished []string
+	unbuilt           []*source.File
+	// claimed holds the import paths that roots from before the migration scan.
+	claimed map[string]bool
+	// marks has a provider for each declaration that becomes a component.
+	marks map[types.Object]*wire.Provider
+	// keepsWire holds the files in which a provider set stays.
+	keepsWire map[*source.File]bool
+	// headers gives the path of the file that has each licence header.
+	headers map[string]string
 	// changes holds the files to write and remove, by path.
 	changes map[string]output.File
 }
@@ -71,30 +78,33 @@ func Wire(ctx context.Context, cfg Config) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &migration{Config: cfg, prog: prog, problems: &source.Problems{Fset: prog.Fset, Dir: cfg.Base}, changes: map[string]output.File{}}
+	m := &migration{
+		Config: cfg, prog: prog, problems: &source.Problems{Fset: prog.Fset, Dir: cfg.Base},
+		claimed: map[string]bool{}, marks: map[types.Object]*wire.Provider{}, keepsWire: map[*source.File]bool{},
+		headers: map[string]string{}, changes: map[string]output.File{},
+	}
 	if err := m.read(); err != nil {
 		return nil, err
 	}
-	if len(m.roots) > 0 {
-		m.place()
-		m.rewrite()
-	}
-	if len(m.roots) > 0 && !m.problems.Failed() {
-		if err := m.generate(ctx); err != nil {
-			return nil, err
+	for _, step := range []func(context.Context) error{m.findClaimed, m.rewrite, m.generate} {
+		if len(m.roots) > 0 && !m.problems.Failed() {
+			if err := step(ctx); err != nil {
+				return nil, err
+			}
 		}
 	}
-	result := &Result{Diagnostics: m.problems.Sorted()}
-	if m.problems.Failed() {
-		return result, nil
+	if len(m.roots) == 0 || m.problems.Failed() {
+		return &Result{Diagnostics: m.problems.Sorted()}, nil
 	}
+	m.checkLinked()
+	result := &Result{Diagnostics: m.problems.Sorted()}
 	for _, r := range m.roots {
 		result.Injectors += len(r.injectors)
 	}
 	for _, path := range slices.Sorted(maps.Keys(m.changes)) {
 		result.Files = append(result.Files, m.changes[path])
 	}
-	result.Modules = m.modules
+	result.Modules, result.Leftovers = m.modules, m.leftovers()
 	return result, nil
 }
 
@@ -103,7 +113,7 @@ func (m *migration) read() error {
 	reader := wire.NewReader(m.prog, m.problems)
 	var searched []string
 	for _, p := range m.prog.Own {
-		if !folder.Within(m.Dir, p.Dir) {
+		if !within(m.Dir, p.Dir) {
 			continue
 		}
 		if !slices.Contains(searched, p.Module.Dir) {
@@ -113,7 +123,11 @@ func (m *migration) read() error {
 			continue
 		}
 		if injectors := reader.Injectors(p); len(injectors) > 0 {
-			m.roots = append(m.roots, &root{pkg: p, injectors: injectors})
+			r := &root{pkg: p}
+			for _, in := range injectors {
+				r.injectors = append(r.injectors, &injector{Injector: in, root: r})
+			}
+			m.roots = append(m.roots, r)
 			if !slices.Contains(m.modules, p.Module.Dir) {
 				m.modules = append(m.modules, p.Module.Dir)
 			}
@@ -128,9 +142,22 @@ func (m *migration) read() error {
 	}
 	m.checkUnbuilt()
 	for _, r := range m.roots {
-		m.checkRoot(r)
+		if r.pkg.HasComment(annotations.Prefix) {
+			m.problems.Errorf(r.injectors[0].Func.Pos(), "move the injectors to a package of their own, or finish this one by hand",
+				"package %s has //fit: directives already", r.pkg.Name)
+		}
 	}
+	m.finished = slices.DeleteFunc(slices.Clone(m.modules), m.hasInjectorsLeft)
 	return nil
+}
+
+// files returns the Go files of the user's packages, and those outside the build.
+func (m *migration) files() []*source.File {
+	files := slices.Clone(m.unbuilt)
+	for _, p := range m.prog.Own {
+		files = append(files, p.Files...)
+	}
+	return files
 }
 
 // parses reports f's first syntax error, and whether it has none.
@@ -145,7 +172,7 @@ func (m *migration) parses(f *source.File) bool {
 // package cannot be migrated by halves.
 func (m *migration) checkUnbuilt() {
 	for _, f := range m.unbuilt {
-		if !f.Requires(wire.Tag) || !f.Imports(wire.Path) || !folder.Within(m.Dir, f.Path) || !callsBuild(f) {
+		if !mayHaveInjectors(f) || !within(m.Dir, f.Path) {
 			continue
 		}
 		if slices.ContainsFunc(m.roots, func(r *root) bool { return r.pkg.Dir == filepath.Dir(f.Path) }) {
@@ -158,7 +185,11 @@ func (m *migration) checkUnbuilt() {
 	}
 }
 
-func callsBuild(f *source.File) bool {
+// mayHaveInjectors judges f by its syntax alone.
+func mayHaveInjectors(f *source.File) bool {
+	if !f.Imports(wire.Path) || !f.Requires(wire.Tag) {
+		return false
+	}
 	for n := range ast.Preorder(f.AST) {
 		if id, ok := n.(*ast.Ident); ok && id.Name == "Build" {
 			return true
@@ -167,53 +198,7 @@ func callsBuild(f *source.File) bool {
 	return false
 }
 
-func (m *migration) checkRoot(r *root) {
-	first := r.injectors[0]
-	if r.pkg.Mentions(annotations.Prefix) {
-		m.problems.Errorf(first.Func.Pos(), "move the injectors to a package of their own, or finish this one by hand",
-			"package %s has //fit: directives already", r.pkg.Name)
-	}
-	for _, in := range r.injectors {
-		if in.File.Condition(wire.Tag) != first.File.Condition(wire.Tag) {
-			m.problems.Errorf(in.Func.Pos(), "move it to a package of its own",
-				"%s and %s have different build constraints", in.Func.Name(), first.Func.Name())
-		}
-	}
-}
-
-// rewrite edits the source, and fills in m.changes.
-func (m *migration) rewrite() {
-	for _, r := range m.roots {
-		m.checkEarlyCalls(r)
-		r.chooseNames(m.unbuilt)
-	}
-	m.annotate()
-	for _, r := range m.roots {
-		m.write(r)
-	}
-	m.prune()
-	for _, p := range m.prog.Own {
-		m.finish(p)
-	}
-}
-
-// finish adds the edited files of p to the changes. Those that are now empty
-// are removed, but for the last one of a package that is still referred to.
-func (m *migration) finish(p *source.Package) {
-	left := len(p.Files)
-	for _, f := range p.Files {
-		if !f.Edited() || !m.parses(f) {
-			continue
-		}
-		content, empty, err := f.Finish()
-		change := output.File{Path: f.Path, Action: output.Update, Old: f.Original, New: content}
-		if err != nil && !m.problems.Failed() {
-			m.problems.Errorf(f.AST.Package, "", "%v", err)
-		}
-		if empty && (left > 1 || !m.neededEmpty(p)) {
-			change.Action, change.New = output.Remove, nil
-			left--
-		}
-		m.changes[f.Path] = change
-	}
+// within reports whether path is dir or lies below it.
+func within(dir, path string) bool {
+	return path == dir || strings.HasPrefix(path, strings.TrimSuffix(dir, string(filepath.Separator))+string(filepath.Separator))
 }

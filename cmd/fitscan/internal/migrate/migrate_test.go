@@ -28,6 +28,7 @@ var offline = []string{"GOWORK=off", "GOFLAGS=", "GOPROXY=off"}
 //	want/stdout       what the program prints when wire has written its injectors
 //	want/changes      the files that the migration changes
 //	want/diagnostics  what it reports
+//	want/leftovers    the lines about wire that it leaves to a person
 //	want/<path>       a file afterwards, for those that are listed
 type golden struct {
 	path, name, dir string
@@ -52,7 +53,7 @@ func absolute(t *testing.T, path string) string {
 }
 
 // extract writes each golden that matches to a folder of parent. Its module has
-// the stand-in for wire, and does not have fit yet.
+// the stand-in for wire, and never gets fit.
 func extract(t *testing.T, parent, pattern string) (all []*golden) {
 	paths, err := filepath.Glob(filepath.Join("testdata", pattern+".txtar"))
 	require.NoError(t, err)
@@ -104,13 +105,13 @@ func (g *golden) plan(t *testing.T, folder string) (result *Result, diagnostics,
 }
 
 // migrate migrates a folder of g, and checks that no more is left to do there.
-func (g *golden) migrate(t *testing.T, folder string) (changes string) {
-	result, diagnostics, changes := g.plan(t, folder)
-	require.Empty(t, diagnostics)
+func (g *golden) migrate(t *testing.T, folder string) (result *Result, diagnostics, changes string) {
+	result, diagnostics, changes = g.plan(t, folder)
+	require.NotEmpty(t, result.Files, diagnostics)
 	require.NoError(t, output.Apply(result.Files))
 
-	again, diagnostics, _ := g.plan(t, folder)
-	assert.Empty(t, diagnostics)
+	again, _, _ := g.plan(t, folder)
+	assert.Empty(t, again.Diagnostics)
 	assert.Empty(t, again.Files, "a second run changes nothing")
 
 	scanned, err := scan.Scan(t.Context(), scan.Config{Dir: g.dir, Env: offline})
@@ -121,21 +122,37 @@ func (g *golden) migrate(t *testing.T, folder string) (changes string) {
 	for _, f := range files {
 		assert.Equal(t, string(f.Content), read(t, f.Path), "nor does fitscan")
 	}
-	return changes
+	return result, diagnostics, changes
+}
+
+// run runs the program at the top of g.
+func (g *golden) run(t *testing.T) string {
+	cmd := exec.CommandContext(t.Context(), "go", "run", ".")
+	cmd.Dir, cmd.Env = g.dir, append(os.Environ(), offline...)
+	out, err := cmd.CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	return string(out)
 }
 
 func TestMigratedProgramsDoWhatWireDid(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	goldens := extract(t, dir, "run/*")
-	work := fmt.Sprintf("go 1.26.0\nuse %q\n", absolute(t, "../../../.."))
+	work := "go 1.26.0\n"
 	build := []string{"build", "-ldflags=-s -w", "-o", "bin/"}
 	migrated := t.Run("migrate", func(t *testing.T) {
 		for _, g := range goldens {
 			work, build = work+"use ./"+g.name+"\n", append(build, "./"+g.name+"/...")
 			t.Run(g.name, func(t *testing.T) {
 				t.Parallel()
-				g.expect(t, "changes", g.migrate(t, "."))
+				result, diagnostics, changes := g.migrate(t, ".")
+				var leftovers string
+				for _, line := range result.Leftovers {
+					leftovers += fmt.Sprintf("%s: %s\n", line.Pos, line.Text)
+				}
+				g.expect(t, "changes", changes)
+				g.expect(t, "diagnostics", diagnostics)
+				g.expect(t, "leftovers", leftovers)
 				for _, f := range slices.Clone(g.Files) {
 					if name, ok := strings.CutPrefix(f.Name, "want/"); ok && strings.HasSuffix(name, ".go") {
 						g.expect(t, name, read(t, filepath.Join(g.dir, name)))
@@ -173,7 +190,9 @@ func TestOneFolderAtATime(t *testing.T) {
 	before := read(t, filepath.Join(g.dir, "wire.go"))
 	g.migrate(t, "worker")
 	assert.Equal(t, before, read(t, filepath.Join(g.dir, "wire.go")))
-	assert.Contains(t, g.migrate(t, "."), "update wire.go\n")
+	_, _, changes := g.migrate(t, ".")
+	assert.Contains(t, changes, "update wire.go\n")
+	assert.Equal(t, g.section("want/stdout"), g.run(t))
 }
 
 func TestLineEndingsAreKept(t *testing.T) {

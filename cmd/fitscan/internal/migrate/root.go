@@ -1,139 +1,152 @@
 package migrate
 
 import (
-	"go/types"
+	"go/ast"
+	"path/filepath"
 	"slices"
+	"strings"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
-	"github.com/fitscan/fit/scan"
 )
 
-// A root is a package with injectors, which share its registry.
+// A root is a package with injectors.
 type root struct {
 	pkg       *source.Package
-	injectors []*wire.Injector
-	// parts lists the nodes of all the injectors, dependencies first.
-	parts  []*part
-	partOf map[*wire.Node]*part
-	// scanned lists the packages with marked constructors that it uses.
-	scanned []*source.Package
-	// bystanders are the constructors in those packages that only other roots use.
-	bystanders []*part
+	injectors []*injector
+	// providers lists the other packages that it has providers in, and may scan.
+	providers []*source.Package
+	// patterns are those of its scan directive, and scanned is what they match.
+	patterns []string
+	scanned  map[*source.Package]bool
 	// declared holds the names at the top of the package, old and new, and taken
 	// also those of its imports.
 	declared, taken map[string]bool
 }
 
-// A form is how a node is declared to fit.
-type form int
-
-const (
-	written  form = iota // a new factory, variable or external in the root
-	marked               // directives on the user's own constructor
-	implicit             // a binding that fit finds by itself
-	lookup               // the injector's context, which goes in with the lookup
-)
-
-// A part is a node of wire's graph on its way to being a component.
-type part struct {
-	*wire.Node
-	needs []*part
-	form  form
-	// boxed hides the value in a struct, since fit would treat its type specially.
-	boxed bool
-	// stopped says that an injector that builds it also stops its container.
-	stopped bool
-	// opaque is set for a binding to a type that the root cannot name, which
-	// asks for the component by name and as the interface.
-	opaque bool
-	// ident is its name in Go, and box that of its struct.
-	ident, box string
-}
-
-// target returns the part that satisfies a need for p.
-func (p *part) target() *part {
-	for p.form == implicit {
-		p = p.needs[0]
-	}
-	return p
-}
-
-// isComponent reports whether fit sees p, under the type that wire gave it.
-func (p *part) isComponent() bool { return (p.form == written || p.form == marked) && !p.boxed }
-
-// spared reports whether fit must be told not to close p, as wire would not.
-func (p *part) spared() bool {
-	if !p.stopped || p.Cleanup || p.boxed || p.Kind == wire.Value || p.Kind == wire.Argument {
-		return false
-	}
-	return types.IsInterface(p.Out) || method(p.Out, "Close") != nil
-}
-
-// collect makes the parts. special says which types must be boxed.
-func (r *root) collect(special func(types.Type) bool) {
-	r.partOf = map[*wire.Node]*part{}
-	for _, in := range r.injectors {
-		for _, n := range in.Nodes {
-			p := r.partOf[n]
-			if p == nil {
-				p = &part{Node: n, boxed: special(n.Out)}
-				for _, need := range n.Needs {
-					p.needs = append(p.needs, r.partOf[need])
-				}
-				p.boxed = p.boxed || n.Kind == wire.Binding && p.needs[0].boxed
-				r.partOf[n], r.parts = p, append(r.parts, p)
-			}
-			p.stopped = p.stopped || in.Cleanup
-		}
-	}
-	for _, p := range r.parts {
-		isResult := slices.ContainsFunc(r.injectors, func(in *wire.Injector) bool { return in.Result == p.Node })
-		if p.Kind == wire.Argument && scan.IsContext(p.Out) && !isResult {
-			p.form, p.boxed = lookup, false
-		}
-	}
-}
-
-// candidates returns the components among which fit would choose for t.
-func (r *root) candidates(t types.Type) []*part {
-	var exact, implementers []*part
-	iface, isInterface := t.Underlying().(*types.Interface)
-	for _, list := range [][]*part{r.parts, r.bystanders} {
-		for _, p := range list {
-			switch {
-			case p.boxed && isInterface && iface.Empty():
-				implementers = append(implementers, p)
-			case !p.isComponent():
-			case types.Identical(p.Out, t):
-				exact = append(exact, p)
-			case isInterface && len(exact) == 0 && types.Implements(p.Out, iface):
-				implementers = append(implementers, p)
+// injectors yields the injectors of all roots.
+func (m *migration) injectors(yield func(*injector) bool) {
+	for _, r := range m.roots {
+		for _, in := range r.injectors {
+			if !yield(in) {
+				return
 			}
 		}
 	}
-	if len(exact) > 0 {
-		return exact
-	}
-	return implementers
 }
 
-// needsName reports whether a request for p's type would not find just p.
-func (r *root) needsName(p *part) bool { return p.isComponent() && len(r.candidates(p.Out)) > 1 }
+func (m *migration) rootAt(p *source.Package) *root {
+	if i := slices.IndexFunc(m.roots, func(r *root) bool { return r.pkg == p }); i >= 0 {
+		return m.roots[i]
+	}
+	return nil
+}
 
-// bind leaves each binding to fit, unless fit would have a choice to make.
-func (r *root) bind() {
-	for _, p := range r.parts {
-		if p.Kind == wire.Binding && !p.boxed && p.needs[0].form != lookup {
-			p.form = implicit
+func (m *migration) hasInjectors(f *source.File) bool {
+	r := m.rootAt(f.Package)
+	return r != nil && slices.ContainsFunc(r.injectors, func(in *injector) bool { return in.File == f })
+}
+
+func (m *migration) isInjector(decl *ast.FuncDecl) bool {
+	for in := range m.injectors {
+		if in.Decl == decl {
+			return true
 		}
 	}
-	for changed := true; changed; {
-		changed = false
-		for _, p := range r.parts {
-			if p.form == implicit && !slices.Equal(r.candidates(p.Out), []*part{p.target()}) {
-				p.form, changed = written, true
+	return false
+}
+
+// home returns the file for r's scan directive: the one with its injectors, or
+// if there are several, the one where a reader would look first.
+func (r *root) home() *source.File {
+	first := r.injectors[0].File
+	if slices.ContainsFunc(r.injectors, func(in *injector) bool { return in.File != first }) {
+		for _, f := range r.pkg.Files {
+			isMain := slices.Contains([]string{"doc.go", r.pkg.Name + ".go"}, filepath.Base(f.Path))
+			if isMain && !f.Requires(wire.Tag) && f.Condition(wire.Tag) == "" && !ast.IsGenerated(f.AST) {
+				return f
 			}
 		}
 	}
+	return first
+}
+
+// chooseScans gives each root patterns that match the packages of its providers.
+func (m *migration) chooseScans() {
+	// To scan a root would be to take on all that it scans, and components that
+	// exist already could be rivals that the migration does not know.
+	closed := map[*source.Package]bool{}
+	for _, p := range m.prog.Own {
+		closed[p] = p.HasComment(annotations.Prefix) || slices.ContainsFunc(p.Files, mayHaveInjectors)
+	}
+	used := map[*source.Package]bool{}
+	for in := range m.injectors {
+		for _, step := range in.Steps {
+			p, r := m.prog.PackageOf(step.Object()), in.root
+			if p != nil && r.canReach(p) && !closed[p] && !slices.Contains(r.providers, p) {
+				r.providers, used[p] = append(r.providers, p), true
+			}
+		}
+	}
+	for _, r := range m.roots {
+		// Packages outside the folder are left to the injectors that stay.
+		shared := !slices.Contains(m.finished, r.pkg.Module.Dir)
+		r.scanned = map[*source.Package]bool{r.pkg: true}
+		r.cover(r.providers, m.prog.Own, func(p *source.Package) bool {
+			return !slices.Contains(r.providers, p) && (closed[p] || used[p] || p.Module.Dir != r.pkg.Module.Dir || shared && !within(m.Dir, p.Dir))
+		})
+		if slices.Sort(r.patterns); len(r.patterns) == 0 {
+			r.patterns = []string{"."}
+		}
+	}
+}
+
+// canReach reports whether a pattern of r can match p.
+func (r *root) canReach(p *source.Package) bool {
+	return p.Own && p.Module.Dir == r.pkg.Module.Dir &&
+		!slices.ContainsFunc(strings.Split(strings.TrimPrefix(p.Path, p.Module.Path), "/"), source.Hidden)
+}
+
+// cover adds the fewest patterns that match the wanted packages, and none of all
+// that is to be avoided. A whole tree is best, since it will find new packages.
+func (r *root) cover(wanted, all []*source.Package, avoid func(*source.Package) bool) {
+	if len(wanted) == 0 {
+		return
+	}
+	top := wanted[0].Dir
+	for _, p := range wanted {
+		for !within(top, p.Dir) {
+			top = filepath.Dir(top)
+		}
+	}
+	tree := slices.DeleteFunc(slices.Clone(all), func(p *source.Package) bool { return !within(top, p.Dir) || p == r.pkg || p.Name == "main" })
+	if len(wanted) > 1 && !slices.ContainsFunc(tree, avoid) {
+		r.patterns = append(r.patterns, r.pathTo(top)+"/...")
+		for _, p := range tree {
+			r.scanned[p] = r.canReach(p)
+		}
+		return
+	}
+	branches := map[string][]*source.Package{}
+	for _, p := range wanted {
+		if p.Dir == top {
+			r.patterns, r.scanned[p] = append(r.patterns, r.pathTo(top)), true
+			continue
+		}
+		branch, _, _ := strings.Cut(source.Relative(top, p.Dir), "/")
+		branches[branch] = append(branches[branch], p)
+	}
+	for _, branch := range branches {
+		r.cover(branch, tree, avoid)
+	}
+}
+
+// pathTo spells a folder as a pattern of r.
+func (r *root) pathTo(dir string) string {
+	path := source.Relative(r.pkg.Dir, dir)
+	if first, _, _ := strings.Cut(path, "/"); first != "." && first != ".." {
+		return "./" + path
+	}
+	return path
 }

@@ -19,14 +19,7 @@ type pen struct {
 	pos token.Pos
 }
 
-// qualified returns how the file refers to a name of another package.
-func (w pen) qualified(path, pkgName, name string) string {
-	if qualifier := w.qualifier(path, pkgName); qualifier != "" {
-		return qualifier + "." + name
-	}
-	return name
-}
-
+// qualifier returns the name by which the file knows a package, and imports it if need be.
 func (w pen) qualifier(path, name string) string {
 	if path == w.pkg.Path {
 		return ""
@@ -41,8 +34,6 @@ func (w pen) qualifier(path, name string) string {
 	})
 }
 
-func (w pen) registry(name string) string { return w.qualified(registryPath, "registry", name) }
-
 // sees reports whether the root may use obj, and complains if not.
 func (w pen) sees(obj types.Object) bool {
 	if obj.Pkg() == nil || obj.Pkg() == w.pkg.Types {
@@ -53,7 +44,7 @@ func (w pen) sees(obj types.Object) bool {
 		return true
 	}
 	w.problems.Errorf(w.pos, "export it, outside any internal folder, or provide it through a function with exported types",
-		"package %s needs a declaration for this provider, but cannot name %s.%s", w.pkg.Name, obj.Pkg().Name(), obj.Name())
+		"package %s needs a variable for this value, but cannot name %s.%s", w.pkg.Name, obj.Pkg().Name(), obj.Name())
 	return false
 }
 
@@ -66,19 +57,15 @@ func canImport(from, path string) bool {
 // object spells a name that is declared at the top of a package.
 func (w pen) object(obj types.Object) string {
 	w.sees(obj)
-	return w.qualified(obj.Pkg().Path(), obj.Pkg().Name(), obj.Name())
+	if qualifier := w.qualifier(obj.Pkg().Path(), obj.Pkg().Name()); qualifier != "" {
+		return qualifier + "." + obj.Name()
+	}
+	return obj.Name()
 }
 
 func (w pen) typ(t types.Type) string {
 	w.check(t)
 	return types.TypeString(t, func(p *types.Package) string { return w.qualifier(p.Path(), p.Name()) })
-}
-
-// canName reports whether the root may spell t.
-func (w pen) canName(t types.Type) bool {
-	w.problems = &source.Problems{Fset: w.problems.Fset}
-	w.check(t)
-	return !w.problems.Failed()
 }
 
 // check complains of the names in t that the root may not use.
@@ -122,32 +109,6 @@ func (w pen) check(t types.Type) {
 	}
 }
 
-// componentType spells the type under which fit knows p.
-func (w pen) componentType(p *part) string {
-	if p.boxed {
-		return p.box
-	}
-	return w.typ(p.Out)
-}
-
-// zero spells the zero value of t, whose own spelling is given.
-func zero(t types.Type, spelled string) string {
-	switch u := t.Underlying().(type) {
-	case *types.Struct, *types.Array:
-		return spelled + "{}"
-	case *types.Basic:
-		switch {
-		case u.Info()&types.IsBoolean != 0:
-			return "false"
-		case u.Info()&types.IsString != 0:
-			return `""`
-		case u.Info()&types.IsNumeric != 0:
-			return "0"
-		}
-	}
-	return "nil"
-}
-
 // expression copies expr from the file in which it is written.
 func (w pen) expression(from *source.File, expr ast.Expr) string {
 	var b strings.Builder
@@ -156,11 +117,5 @@ func (w pen) expression(from *source.File, expr ast.Expr) string {
 		b.WriteString(from.Text(at, name.Pos()) + w.object(obj))
 		at = name.End()
 	})
-	for n := range ast.Preorder(expr) {
-		id, _ := n.(*ast.Ident)
-		if obj := from.Package.Info.Uses[id]; obj != nil && obj.Parent() == nil && !obj.Exported() {
-			w.sees(obj) // a field or a method
-		}
-	}
 	return b.String() + from.Text(at, expr.End())
 }

@@ -94,10 +94,13 @@ func (f *File) Condition(tag string) string {
 	return ""
 }
 
-// DropTag rewrites f's build constraint as if the tag were always set.
-func (f *File) DropTag(tag string) {
+// DropTag rewrites f's build constraint as if the tag always had this value.
+func (f *File) DropTag(tag string, value bool) {
 	x, lines := f.constraint()
-	rest, _ := assume(x, tag, true)
+	rest, holds := assume(x, tag, value)
+	if x == nil || rest == nil && !holds || rest != nil && rest.String() == x.String() {
+		return // f does not depend on the tag, or could never be built
+	}
 	for i, line := range lines {
 		if i == 0 && rest != nil {
 			f.Replace(line.Pos(), line.End(), "//go:build "+rest.String())

@@ -29,6 +29,7 @@ type File struct {
 	src     string // Original with LF line endings
 	edits   []edit
 	imports map[string]string // the names that new code uses, by import path
+	dropped []string          // blank imports to remove
 }
 
 type edit struct {
@@ -93,14 +94,6 @@ func (f *File) Replace(from, to token.Pos, text string) {
 	f.edits = append(f.edits, edit{f.offset(from), f.offset(to), text})
 }
 
-// Append adds a declaration to the end of the file.
-func (f *File) Append(text string) {
-	if !strings.HasSuffix(f.src, "\n") {
-		text = "\n" + text
-	}
-	f.edits = append(f.edits, edit{len(f.src), len(f.src), "\n" + text})
-}
-
 // Remove deletes a node with its doc comment, which may be nil. If nothing but
 // a comment shares its lines they go too, and so does a blank line left over.
 func (f *File) Remove(doc *ast.CommentGroup, n ast.Node) {
@@ -121,37 +114,26 @@ func (f *File) Remove(doc *ast.CommentGroup, n ast.Node) {
 				before = e.from
 			}
 		}
-		if (before == 0 || strings.HasSuffix(f.src[:before], "\n\n")) && strings.HasPrefix(f.src[to:], "\n") {
+		opens := before == 0 || strings.HasSuffix(f.src[:before], "\n\n") || strings.HasSuffix(f.src[:before], "(\n")
+		if opens && strings.HasPrefix(f.src[to:], "\n") {
 			to++
 		}
 	}
 	f.edits = append(f.edits, edit{from, to, ""})
 }
 
-// Annotate adds directives to the doc comment, which may be nil, of the
-// declaration at pos.
-func (f *File) Annotate(doc *ast.CommentGroup, pos token.Pos, directives []string) {
-	text := strings.Join(directives, "\n") + "\n"
-	if doc != nil {
-		last := &ast.CommentGroup{List: doc.List[len(doc.List)-1:]} // its Text leaves out a directive
-		if strings.HasPrefix(last.List[0].Text, "//") && last.Text() != "" && !f.removed(last.Pos()) {
-			text = "//\n" + text
-		}
-	}
-	f.Replace(pos, pos, text)
-}
-
-// removed reports whether an edit takes away the source at pos.
-func (f *File) removed(pos token.Pos) bool {
+// Removed reports whether an edit takes away the source at pos.
+func (f *File) Removed(pos token.Pos) bool {
 	at := f.offset(pos)
 	return slices.ContainsFunc(f.edits, func(e edit) bool { return e.from <= at && at < e.to })
 }
 
 // Edited reports whether the file has any edits.
-func (f *File) Edited() bool { return len(f.edits) > 0 }
+func (f *File) Edited() bool { return len(f.edits)+len(f.dropped) > 0 }
 
 // Finish returns the content with the edits made and the imports in order, and
-// whether that has lost all its declarations and comments, but for a header.
+// whether that has lost all its declarations and comments, but for those above
+// the package clause.
 // Only a file that was formatted is formatted again.
 func (f *File) Finish() (content []byte, empty bool, err error) {
 	f.fixImports()
@@ -169,7 +151,7 @@ func (f *File) Finish() (content []byte, empty bool, err error) {
 	if err != nil {
 		return nil, false, fmt.Errorf("cannot rewrite this file: %w", err)
 	}
-	empty = len(syntax.Decls) == 0 && syntax.Doc == nil &&
+	empty = len(syntax.Decls) == 0 &&
 		!slices.ContainsFunc(syntax.Comments, func(g *ast.CommentGroup) bool {
 			return g.Pos() > syntax.Package || strings.HasPrefix(g.List[0].Text, "//go:generate")
 		})

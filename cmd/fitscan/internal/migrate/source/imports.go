@@ -40,20 +40,45 @@ func (f *File) ImportsForEffect(importPath string) bool {
 	})
 }
 
+// DropImport removes f's blank import of a package, if it has one.
+func (f *File) DropImport(importPath string) {
+	if f.ImportsForEffect(importPath) {
+		f.dropped = append(f.dropped, importPath)
+	}
+}
+
 // ImportNames returns the names that f's imports declare, or will.
 func (f *File) ImportNames() []string {
 	names := slices.Collect(maps.Values(f.imports))
 	for _, spec := range f.AST.Imports {
-		switch {
-		case spec.Name != nil:
-			names = append(names, spec.Name.Name)
-		case f.Package != nil && f.Package.meta.Imports[pathOf(spec)] != nil:
-			names = append(names, f.Package.meta.Imports[pathOf(spec)].Name)
-		default:
-			names = append(names, path.Base(pathOf(spec)))
-		}
+		names = append(names, f.nameOf(spec))
 	}
 	return names
+}
+
+// KeptImports returns the import paths that f has after the edits so far, by name.
+func (f *File) KeptImports() map[string]string {
+	paths, unused := map[string]string{}, f.unusedImports()
+	for _, spec := range f.AST.Imports {
+		if !unused[spec] {
+			paths[f.nameOf(spec)] = pathOf(spec)
+		}
+	}
+	for importPath, name := range f.imports {
+		paths[name] = importPath
+	}
+	maps.DeleteFunc(paths, func(name, _ string) bool { return name == "_" || !token.IsIdentifier(name) })
+	return paths
+}
+
+func (f *File) nameOf(spec *ast.ImportSpec) string {
+	switch {
+	case spec.Name != nil:
+		return spec.Name.Name
+	case f.Package != nil && f.Package.meta.Imports[pathOf(spec)] != nil:
+		return f.Package.meta.Imports[pathOf(spec)].Name
+	}
+	return path.Base(pathOf(spec))
 }
 
 func (f *File) importOf(importPath string) *ast.ImportSpec {
@@ -91,15 +116,21 @@ func (f *File) References(n ast.Node, visit func(name ast.Expr, obj types.Object
 	})
 }
 
-// unusedImports returns the imports whose every use is edited away.
+// unusedImports returns the imports that were dropped, or whose every use is
+// edited away.
 func (f *File) unusedImports() map[ast.Spec]bool {
-	info := f.Package.Info
-	if info == nil {
-		return nil
-	}
 	kept, lost := map[ast.Spec]bool{}, map[ast.Spec]bool{}
+	for _, spec := range f.AST.Imports {
+		if slices.Contains(f.dropped, pathOf(spec)) {
+			lost[spec] = true
+		}
+	}
+	if f.Package == nil || f.Package.Info == nil {
+		return lost
+	}
+	info := f.Package.Info
 	note := func(pos token.Pos, matches func(*ast.ImportSpec) bool) {
-		if i := slices.IndexFunc(f.AST.Imports, matches); i >= 0 && f.removed(pos) {
+		if i := slices.IndexFunc(f.AST.Imports, matches); i >= 0 && f.Removed(pos) {
 			lost[f.AST.Imports[i]] = true
 		} else if i >= 0 {
 			kept[f.AST.Imports[i]] = true
@@ -167,7 +198,7 @@ func (f *File) fixImports() {
 		standard += "\n"
 	}
 	if standard+other != "" {
-		after = f.lineEnd(after)
+		after = f.LineEnd(after)
 		f.Replace(after, after, "\n\nimport (\n"+standard+other+")")
 	}
 }
@@ -179,7 +210,7 @@ func (f *File) extend(decl *ast.GenDecl, left []ast.Spec, standard, other string
 		if f.isStandard(pathOf(left[0].(*ast.ImportSpec))) {
 			standard = strings.TrimSuffix(standard, "\n")
 		}
-		top := f.lineEnd(decl.Lparen)
+		top := f.LineEnd(decl.Lparen)
 		f.Replace(top, top, "\n"+standard)
 	}
 	if other != "" && f.isStandard(pathOf(left[len(left)-1].(*ast.ImportSpec))) {
@@ -188,7 +219,8 @@ func (f *File) extend(decl *ast.GenDecl, left []ast.Spec, standard, other string
 	f.Replace(decl.Rparen, decl.Rparen, other)
 }
 
-func (f *File) lineEnd(pos token.Pos) token.Pos {
+// LineEnd returns the end of the line that pos is on.
+func (f *File) LineEnd(pos token.Pos) token.Pos {
 	rest, _, _ := strings.Cut(f.src[f.offset(pos):], "\n")
 	return pos + token.Pos(len(rest))
 }

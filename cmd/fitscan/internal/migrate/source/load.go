@@ -34,7 +34,10 @@ type Package struct {
 	Module          *packages.Module
 	Own             bool
 	Files           []*File
-	Types           *types.Package
+	Imports         []*Package
+	// HasInit says that it has an init function.
+	HasInit bool
+	Types   *types.Package
 	// Info and Errors are set if the package leads to the library.
 	Info   *types.Info
 	Errors []types.Error
@@ -68,13 +71,13 @@ func Load(ctx context.Context, dir, library string, tags, env []string) (*Progra
 		}
 		// A package waits only for those before it, even in an import cycle.
 		imports := map[string]*Package{}
-		for path, imported := range meta.Imports {
-			if dep := prog.byPath[imported.PkgPath]; dep != nil {
-				imports[path] = dep
+		for _, path := range slices.Sorted(maps.Keys(meta.Imports)) {
+			if dep := prog.byPath[meta.Imports[path].PkgPath]; dep != nil {
+				imports[path], p.Imports = dep, append(p.Imports, dep)
 			}
 		}
 		p.check = sync.OnceFunc(func() {
-			checkAll(slices.Collect(maps.Values(imports)))
+			checkAll(p.Imports)
 			slots <- struct{}{}
 			defer func() { <-slots }()
 			if ctx.Err() == nil {
@@ -117,6 +120,10 @@ func (prog *Program) parse(p *Package) error {
 			return err
 		}
 		f.Package, p.Files = p, append(p.Files, f)
+		p.HasInit = p.HasInit || slices.ContainsFunc(f.AST.Decls, func(d ast.Decl) bool {
+			fn, ok := d.(*ast.FuncDecl)
+			return ok && fn.Recv == nil && fn.Name.Name == "init"
+		})
 	}
 	return nil
 }
@@ -159,23 +166,24 @@ func (prog *Program) check(p *Package, imports importer) {
 	}
 }
 
-// Checked returns the types of every package that was type-checked.
-func (prog *Program) Checked() []*types.Package {
-	var all []*types.Package
-	for _, p := range prog.byPath {
-		if p.Types != nil {
-			all = append(all, p.Types)
-		}
+// PackageOf returns the package that declares obj, or nil if obj is nil.
+func (prog *Program) PackageOf(obj types.Object) *Package {
+	if obj == nil || obj.Pkg() == nil {
+		return nil
 	}
-	return all
+	return prog.byPath[obj.Pkg().Path()]
 }
+
+// Imported returns the package that spec imports, or nil if it is not loaded.
+func (prog *Program) Imported(spec *ast.ImportSpec) *Package { return prog.byPath[pathOf(spec)] }
 
 // FileOf returns the file that declares obj, or nil if its syntax was not kept.
 func (prog *Program) FileOf(obj types.Object) *File {
-	if obj.Pkg() == nil || prog.byPath[obj.Pkg().Path()] == nil {
+	p := prog.PackageOf(obj)
+	if p == nil {
 		return nil
 	}
-	for _, f := range prog.byPath[obj.Pkg().Path()].Files {
+	for _, f := range p.Files {
 		if f.AST.FileStart <= obj.Pos() && obj.Pos() <= f.AST.FileEnd {
 			return f
 		}
@@ -183,8 +191,8 @@ func (prog *Program) FileOf(obj types.Object) *File {
 	return nil
 }
 
-// Mentions reports whether a comment in p starts with prefix.
-func (p *Package) Mentions(prefix string) bool {
+// HasComment reports whether a comment in p starts with prefix.
+func (p *Package) HasComment(prefix string) bool {
 	for _, f := range p.Files {
 		for _, group := range f.AST.Comments {
 			if slices.ContainsFunc(group.List, func(c *ast.Comment) bool { return strings.HasPrefix(c.Text, prefix) }) {

@@ -23,10 +23,15 @@ type Problems struct {
 // Position locates pos for a message.
 func (p *Problems) Position(pos token.Pos) model.Position {
 	at := p.Fset.Position(pos)
-	if rel, err := filepath.Rel(p.Dir, at.Filename); err == nil {
-		at.Filename = filepath.ToSlash(rel)
+	return model.Position{File: Relative(p.Dir, at.Filename), Line: at.Line, Column: at.Column}
+}
+
+// Relative returns the way from dir to path, with slashes, or path if there is none.
+func Relative(dir, path string) string {
+	if rel, err := filepath.Rel(dir, path); err == nil {
+		return filepath.ToSlash(rel)
 	}
-	return model.Position{File: at.Filename, Line: at.Line, Column: at.Column}
+	return path
 }
 
 // Errorf adds an error. The hint may be empty.

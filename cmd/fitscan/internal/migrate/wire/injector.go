@@ -4,7 +4,6 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
-	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
 
@@ -19,19 +18,27 @@ type Injector struct {
 	// Out is what it returns, perhaps with a Cleanup, and with an error if it may Fail.
 	Out           types.Type
 	Cleanup, Fail bool
-	// Result makes Out.
-	Result *Node
-	// Nodes lists what it builds, in wire's order.
-	Nodes []*Node
-	// Arguments has the node of each parameter, or nil if nothing needs it.
-	Arguments []*Node
+	// Arguments has a provider for each parameter.
+	Arguments []*Provider
+	// Steps lists the providers that Out needs, in the order in which wire uses them.
+	Steps []*Provider
+
+	providers typeutil.Map // *Provider by type
 }
 
-// A Node is a provider with the nodes that give it its In. Two injectors of a
-// package share a node if they build it in the same way, all the way down.
-type Node struct {
-	*Provider
-	Needs []*Node
+// Source returns the step that makes the value for a t, past any bindings.
+func (in *Injector) Source(t types.Type) *Provider {
+	p := in.Provider(t)
+	for p.Kind == Binding {
+		p = in.Provider(p.In[0])
+	}
+	return p
+}
+
+// Provider returns what provides t, which may be a binding, or nil.
+func (in *Injector) Provider(t types.Type) *Provider {
+	p, _ := in.providers.At(t).(*Provider)
+	return p
 }
 
 // Injectors returns the injectors of p that can be read, and reports the others.
@@ -40,14 +47,13 @@ func (r *Reader) Injectors(p *source.Package) []*Injector {
 		return nil
 	}
 	var injectors []*Injector
-	var shared typeutil.Map // []*Node by type
 	for _, f := range p.Files {
 		for _, d := range f.AST.Decls {
 			decl, ok := d.(*ast.FuncDecl)
-			if !ok || !f.Imports(Path) {
+			if !ok {
 				continue
 			}
-			if in := r.injector(f, decl, &shared); in != nil {
+			if in := r.injector(f, decl); in != nil {
 				injectors = append(injectors, in)
 			}
 		}
@@ -55,21 +61,29 @@ func (r *Reader) Injectors(p *source.Package) []*Injector {
 	return injectors
 }
 
-// injector returns nil if decl is no injector, or cannot be read.
-func (r *Reader) injector(f *source.File, decl *ast.FuncDecl, shared *typeutil.Map) *Injector {
-	var build *ast.CallExpr
-	for n := range ast.Preorder(decl) {
-		if name, call := callee(f, n); name == "Build" {
-			build = call
+// buildCall returns decl's call of wire.Build, or nil.
+func buildCall(f *source.File, decl *ast.FuncDecl) *ast.CallExpr {
+	if f.Imports(Path) {
+		for n := range ast.Preorder(decl) {
+			if name, call := callee(f, n); name == "Build" {
+				return call
+			}
 		}
 	}
-	if build == nil {
-		return nil
-	}
-	name := decl.Name.Name
-	if !f.Requires(Tag) {
-		r.problems.Warnf(decl.Name.Pos(), "delete it, and the provider sets that only it uses",
-			"%s calls wire.Build in a file without the %s tag, so it is no injector and stays as it is", name, Tag)
+	return nil
+}
+
+// IsStub reports whether decl would be an injector, if its file had the tag.
+func IsStub(f *source.File, decl *ast.FuncDecl) bool {
+	build := buildCall(f, decl)
+	return build != nil && !f.Requires(Tag) &&
+		!slices.ContainsFunc(decl.Body.List, func(stmt ast.Stmt) bool { return !isScaffolding(stmt, build) })
+}
+
+// injector returns nil if decl is no injector, or cannot be read.
+func (r *Reader) injector(f *source.File, decl *ast.FuncDecl) *Injector {
+	build, name := buildCall(f, decl), decl.Name.Name
+	if build == nil || !f.Requires(Tag) {
 		return nil
 	}
 	before := r.refusals
@@ -89,20 +103,15 @@ func (r *Reader) injector(f *source.File, decl *ast.FuncDecl, shared *typeutil.M
 			r.refuse(stmt.Pos(), "move it to the caller", "injector %s does more than call wire.Build and return", name)
 		}
 	}
-	var arguments []*Provider
 	for v := range fn.Signature().Params().Variables() {
-		arguments = append(arguments, &Provider{Kind: Argument, Pos: v.Pos(), Out: v.Type()})
+		in.Arguments = append(in.Arguments, &Provider{Kind: Argument, Pos: v.Pos(), Out: v.Type()})
 	}
-	providers := r.all(f, build.Args)
-	if r.refusals > before {
-		return nil
-	}
-	s := solver{Reader: r, in: in, shared: shared}
-	s.index(append(slices.Clone(arguments), providers...))
-	in.Result = s.solve(in.Out)
-	for _, p := range arguments {
-		n, _ := s.built.At(p.Out).(*Node)
-		in.Arguments = append(in.Arguments, n)
+	entries := r.entries(f, build, in.Arguments)
+	// Each check relies on those before it.
+	for _, check := range []func(*Injector, []entry){r.index, r.checkCycles, r.solve, r.checkUsed} {
+		if r.refusals == before {
+			check(in, entries)
+		}
 	}
 	if r.refusals > before {
 		return nil
@@ -120,72 +129,4 @@ func isScaffolding(stmt ast.Stmt, build *ast.CallExpr) bool {
 		return ok && (call == build || types.ExprString(call.Fun) == "panic" && call.Args[0] == build)
 	}
 	return false
-}
-
-// A solver finds the nodes of one injector.
-type solver struct {
-	*Reader
-	in        *Injector
-	shared    *typeutil.Map
-	providers typeutil.Map // *Provider by type
-	built     typeutil.Map // *Node by type
-	chain     []*Provider
-}
-
-func (s *solver) index(providers []*Provider) {
-	for _, p := range providers {
-		first, ok := s.providers.At(p.Out).(*Provider)
-		if !ok {
-			s.providers.Set(p.Out, p)
-		} else if !p.same(first) || p.Kind == Argument {
-			s.refuse(p.Pos, "remove one", "injector %s has two providers of %s: %s, and %s (%s)",
-				s.in.Func.Name(), source.TypeText(p.Out), p, first, s.problems.Position(first.Pos))
-		}
-	}
-}
-
-// solve builds t depth first, in the order of the parameters, as wire does.
-func (s *solver) solve(t types.Type) *Node {
-	if n, ok := s.built.At(t).(*Node); ok {
-		return n
-	}
-	name := s.in.Func.Name()
-	p, ok := s.providers.At(t).(*Provider)
-	if !ok {
-		pos, asker := s.in.Func.Pos(), "its result"
-		if len(s.chain) > 0 {
-			pos, asker = s.chain[len(s.chain)-1].Pos, s.chain[len(s.chain)-1].String()
-		}
-		s.refuse(pos, "add a provider to its wire.Build", "injector %s has no provider of %s, which %s needs", name, source.TypeText(t), asker)
-		return nil
-	}
-	if i := slices.Index(s.chain, p); i >= 0 {
-		var hops []string
-		for _, hop := range append(slices.Clone(s.chain[i:]), p) {
-			hops = append(hops, hop.String())
-		}
-		s.refuse(p.Pos, "", "injector %s has a cycle: %s", name, strings.Join(hops, " needs "))
-		return nil
-	}
-	if p.Cleanup && !s.in.Cleanup {
-		s.refuse(p.Pos, "add a func() to its results", "%s returns a cleanup, but injector %s does not", p, name)
-	}
-	if p.Fail && !s.in.Fail {
-		s.refuse(p.Pos, "add an error to its results", "%s returns an error, but injector %s does not", p, name)
-	}
-	n := &Node{Provider: p}
-	s.chain = append(s.chain, p)
-	for _, t := range p.In {
-		n.Needs = append(n.Needs, s.solve(t))
-	}
-	s.chain = s.chain[:len(s.chain)-1]
-	known, _ := s.shared.At(t).([]*Node)
-	if i := slices.IndexFunc(known, func(m *Node) bool { return m.same(p) && slices.Equal(m.Needs, n.Needs) }); i >= 0 {
-		n = known[i]
-	} else {
-		s.shared.Set(t, append(known, n))
-	}
-	s.built.Set(t, n)
-	s.in.Nodes = append(s.in.Nodes, n)
-	return n
 }

@@ -7,9 +7,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
@@ -36,6 +34,8 @@ type Provider struct {
 	Kind Kind
 	// Pos is where a set lists it.
 	Pos token.Pos
+	// Set is the innermost variable that holds it, or nil if wire.Build lists it.
+	Set *types.Var
 	Out types.Type
 	In  []types.Type
 
@@ -44,11 +44,27 @@ type Provider struct {
 	Cleanup, Fail bool
 	// Fields are those that a Struct sets, or the one that a Field reads.
 	Fields []*types.Var
+	// Named is the type of a Struct. AllFields says that it asks for "*", and so for
+	// fields added later too, but for the Skipped ones, which are tagged wire:"-".
+	Named     *types.Named
+	AllFields bool
+	Skipped   []*types.Var
 	// Address says that Out points to the struct or field.
 	Address bool
 	// Expr is that of a Value, and is written in File.
 	Expr ast.Expr
 	File *source.File
+}
+
+// Object returns the function of a Call and the type of a Struct, or else nil.
+func (p *Provider) Object() types.Object {
+	switch p.Kind {
+	case Call:
+		return p.Func
+	case Struct:
+		return p.Named.Obj()
+	}
+	return nil
 }
 
 // results reads what a provider or an injector returns.
@@ -81,7 +97,7 @@ func (r *Reader) function(pos token.Pos, fn *types.Func) []*Provider {
 	for v := range fn.Signature().Params().Variables() {
 		p.In = append(p.In, v.Type())
 	}
-	return []*Provider{p}
+	return r.distinct(p)
 }
 
 // pointee returns T for an argument such as new(T).
@@ -102,105 +118,21 @@ func (r *Reader) binding(f *source.File, call *ast.CallExpr) []*Provider {
 		return r.refuse(call.Pos(), "write wire.Bind(new(Interface), new(*Concrete))",
 			"%s is not an interface that %s implements", source.TypeText(to), source.TypeText(from))
 	}
+	if types.Identical(to, from) {
+		return r.refuse(call.Pos(), "remove the wire.Bind", "%s is bound to itself", source.TypeText(to))
+	}
 	return []*Provider{{Kind: Binding, Pos: call.Pos(), Out: to, In: []types.Type{from}}}
 }
 
-// value reads wire.Value, and wire.InterfaceValue, which names the type first.
-func (r *Reader) value(f *source.File, call *ast.CallExpr) []*Provider {
-	expr := call.Args[len(call.Args)-1]
-	p := &Provider{Kind: Value, Pos: call.Pos(), Out: types.Default(f.Package.Info.TypeOf(expr)), Expr: expr, File: f}
-	if len(call.Args) == 2 {
-		from := p.Out
-		if p.Out = r.pointee(f, call.Args[0]); p.Out == nil {
-			return nil
-		}
-		if !types.IsInterface(p.Out) || !types.AssignableTo(from, p.Out) {
-			return r.refuse(call.Pos(), "", "%s is not an interface that %s implements", source.TypeText(p.Out), source.TypeText(from))
-		}
-	}
-	return []*Provider{p}
-}
-
-// fields returns the fields of t that names select. No name is no field, and
-// "*" is all but those tagged wire:"-". As in wire, case does not count.
-func (r *Reader) fields(pos token.Pos, t types.Type, names []string) (fields []*types.Var, ok bool) {
-	s, ok := t.Underlying().(*types.Struct)
-	if !ok {
-		r.refuse(pos, "", "%s is not a struct", source.TypeText(t))
-		return nil, false
-	}
-	for i := range s.NumFields() {
-		if reflect.StructTag(s.Tag(i)).Get("wire") != "-" {
-			fields = append(fields, s.Field(i))
-		}
-	}
-	if slices.Equal(names, []string{"*"}) {
-		return fields, true
-	}
-	var chosen []*types.Var
-	for _, name := range names {
-		i := slices.IndexFunc(fields, func(v *types.Var) bool { return strings.EqualFold(v.Name(), name) })
-		if i < 0 {
-			r.refuse(pos, "", "%s has no field %s that wire may use", source.TypeText(t), name)
-			return nil, false
-		}
-		chosen = append(chosen, fields[i])
-	}
-	return chosen, true
-}
-
-// fieldArguments reads the arguments of wire.Struct and wire.FieldsOf.
-func (r *Reader) fieldArguments(f *source.File, call *ast.CallExpr) (t types.Type, names []string) {
-	for _, arg := range call.Args[1:] {
-		name, err := strconv.Unquote(types.ExprString(arg))
-		if err != nil {
-			r.refuse(arg.Pos(), "write it in quotes", "the field name %s is not a string literal", types.ExprString(arg))
-			return nil, nil
-		}
-		names = append(names, name)
-	}
-	return r.pointee(f, call.Args[0]), names
-}
-
-// structure provides both t and *t, which are separate values.
-func (r *Reader) structure(pos token.Pos, t types.Type, names []string) []*Provider {
-	fields, ok := r.fields(pos, t, names)
-	if !ok {
-		return nil
-	}
-	var in []types.Type
-	for _, v := range fields {
-		in = append(in, v.Type())
-	}
-	return []*Provider{
-		{Kind: Struct, Pos: pos, Out: t, In: in, Fields: fields},
-		{Kind: Struct, Pos: pos, Out: types.NewPointer(t), In: in, Fields: fields, Address: true},
-	}
-}
-
-// fieldsOf provides fields of t, and also their addresses if t is a pointer.
-func (r *Reader) fieldsOf(pos token.Pos, t types.Type, names []string) (providers []*Provider) {
-	base := t
-	pointer, isPointer := t.Underlying().(*types.Pointer)
-	if isPointer {
-		base = pointer.Elem()
-	}
-	fields, _ := r.fields(pos, base, names)
-	for _, v := range fields {
-		providers = append(providers, &Provider{Kind: Field, Pos: pos, Out: v.Type(), In: []types.Type{t}, Fields: []*types.Var{v}})
-		if isPointer {
-			providers = append(providers, &Provider{
-				Kind: Field, Pos: pos, Out: types.NewPointer(v.Type()), In: []types.Type{t}, Fields: []*types.Var{v}, Address: true,
-			})
+// distinct refuses a provider that needs one type twice, as wire does.
+func (r *Reader) distinct(providers ...*Provider) []*Provider {
+	p := providers[0]
+	for i, t := range p.In {
+		if slices.ContainsFunc(p.In[:i], func(earlier types.Type) bool { return types.Identical(earlier, t) }) {
+			return r.refuse(p.Pos, "give each a type of its own", "%s needs two values of type %s", p, source.TypeText(t))
 		}
 	}
 	return providers
-}
-
-// same reports whether two providers do the same, wherever they are listed.
-func (p *Provider) same(q *Provider) bool {
-	return p.Kind == q.Kind && p.Func == q.Func && p.Expr == q.Expr && slices.Equal(p.Fields, q.Fields) &&
-		types.Identical(p.Out, q.Out) && slices.EqualFunc(p.In, q.In, types.Identical)
 }
 
 // String describes p for a message.

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -82,18 +83,18 @@ func (r *Reader) providers(f *source.File, expr ast.Expr) []*Provider {
 	case *ast.SelectorExpr:
 		obj = info.Uses[expr.Sel]
 	case *ast.CompositeLit: // the old spelling of wire.Struct(new(T), "*")
-		return r.structure(expr.Pos(), info.TypeOf(expr), []string{"*"})
+		return r.structure(expr.Pos(), info.TypeOf(expr), allFields)
 	}
 	if fn, ok := obj.(*types.Func); ok && fn.Signature().Recv() == nil {
 		return r.function(expr.Pos(), fn)
 	}
-	if v, ok := obj.(*types.Var); ok && v.Pkg() != nil && v.Parent() == v.Pkg().Scope() && (IsMarker(v) || v.Type() == types.Typ[types.Invalid]) {
+	if v, ok := obj.(*types.Var); ok && v.Pkg() != nil && v.Parent() == v.Pkg().Scope() {
 		return r.variable(expr.Pos(), v)
 	}
 	switch name, call := callee(f, expr); {
 	case call == nil || call.Ellipsis.IsValid():
 	case name == "NewSet":
-		return r.all(f, call.Args)
+		return flatten(r.entries(f, call, nil))
 	case name == "Bind":
 		return r.binding(f, call)
 	case name == "Value" || name == "InterfaceValue":
@@ -112,11 +113,37 @@ func (r *Reader) providers(f *source.File, expr ast.Expr) []*Provider {
 		"cannot tell what %s provides", types.ExprString(expr))
 }
 
-func (r *Reader) all(f *source.File, args []ast.Expr) (providers []*Provider) {
-	for _, arg := range args {
-		providers = append(providers, r.providers(f, arg)...)
+// An entry is an argument of wire.Build or wire.NewSet.
+type entry struct {
+	expr      ast.Expr
+	providers []*Provider
+}
+
+func flatten(entries []entry) (providers []*Provider) {
+	for _, e := range entries {
+		providers = append(providers, e.providers...)
 	}
 	return providers
+}
+
+// entries reads a call of wire.Build or wire.NewSet. wire wants the concrete
+// type of a binding to come from the same call, or from the given arguments.
+func (r *Reader) entries(f *source.File, call *ast.CallExpr, arguments []*Provider) (entries []entry) {
+	before := r.refusals
+	for _, arg := range call.Args {
+		entries = append(entries, entry{arg, r.providers(f, arg)})
+	}
+	if r.refusals > before {
+		return nil
+	}
+	all := append(flatten(entries), arguments...)
+	for _, p := range all {
+		if p.Kind == Binding && !slices.ContainsFunc(all, func(q *Provider) bool { return types.Identical(q.Out, p.In[0]) }) {
+			r.refuse(p.Pos, "list its provider beside the wire.Bind", "%s is bound to %s, which this set does not provide",
+				source.TypeText(p.Out), source.TypeText(p.In[0]))
+		}
+	}
+	return entries
 }
 
 // variable reads the initial value of a package variable, used at pos.
@@ -140,7 +167,11 @@ func (r *Reader) variable(pos token.Pos, v *types.Var) []*Provider {
 			if !r.compiles(f, spec) {
 				return nil
 			}
-			return r.providers(f, spec.Values[i])
+			providers := r.providers(f, spec.Values[i])
+			for _, p := range providers {
+				p.Set = cmp.Or(p.Set, v)
+			}
+			return providers
 		}
 	}
 	return r.refuse(v.Pos(), "write var "+v.Name()+" = wire.NewSet(…)", "%s has no initial value to read", v.Name())
