@@ -2,87 +2,93 @@ package migrate
 
 import (
 	"go/ast"
-	"go/parser"
-	"go/token"
-	"path/filepath"
+	"go/types"
+	"maps"
 	"slices"
-	"strings"
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
 )
 
-// An importGraph gives the imports of the user's packages after the migration.
-type importGraph map[*source.Package][]*source.Package
+// keepLinked turns the import of a removed provider set into a blank one if a
+// program would otherwise lose an init function, such as a database driver's.
+func (m *migration) keepLinked() {
+	programs := slices.DeleteFunc(slices.Clone(m.prog.Own), func(p *source.Package) bool { return p.Name != "main" })
+	for _, r := range m.roots {
+		programs = append(programs, r.pkg) // one that is a library may be linked by other modules
+	}
+	linked := map[*source.Package]bool{}
+	for _, program := range programs {
+		if program.Name == "main" || !linked[program] {
+			seen := map[*source.Package]bool{}
+			m.keepImports(m.reach(program, seen), seen)
+			maps.Copy(linked, seen)
+		}
+	}
+}
 
-// reach returns p and all that it imports, but for the packages in seen, to which
-// it adds them.
-func (g importGraph) reach(p *source.Package, seen map[*source.Package]bool) []*source.Package {
+// keepImports keeps the imports that packages are about to lose, if they lead to
+// side effects outside seen. It returns the path of a package with such an effect.
+func (m *migration) keepImports(packages []*source.Package, seen map[*source.Package]bool) (effect string) {
+	for _, p := range packages {
+		for _, f := range p.Files {
+			if !f.Edited() || f.Requires(wire.Tag) {
+				continue // the imports of an injector file were never linked
+			}
+			for _, spec := range f.LostImports() {
+				lost := m.reach(m.prog.Imported(spec), seen)
+				cause := m.keepImports(lost, seen)
+				if i := slices.IndexFunc(lost, func(p *source.Package) bool { return p.HasEffect && p.Module != nil }); i >= 0 {
+					cause = lost[i].Path
+				}
+				if cause != "" {
+					effect = cause
+					f.KeepForEffect(spec)
+					m.problems.Warnf(spec.Pos(), "delete it if the program does not rely on that",
+						"this import stays as _, so that the program still initializes %s", cause)
+				}
+			}
+		}
+	}
+	return effect
+}
+
+// reach returns p and all that it imports after the migration, but for the
+// packages in seen, to which it adds them.
+func (m *migration) reach(p *source.Package, seen map[*source.Package]bool) []*source.Package {
 	if p == nil || seen[p] {
 		return nil
 	}
 	seen[p] = true
-	found, imports := []*source.Package{p}, g[p]
-	if !p.Own {
-		imports = p.Imports
-	}
-	for _, imported := range imports {
-		found = append(found, g.reach(imported, seen)...)
+	found := []*source.Package{p}
+	for _, imported := range m.importsAfter(p) {
+		found = append(found, m.reach(imported, seen)...)
 	}
 	return found
 }
 
-func (m *migration) importsAfter() importGraph {
-	g, byDir := importGraph{}, map[string]*source.Package{}
-	add := func(p *source.Package, file *ast.File) {
-		for _, spec := range file.Imports {
-			g[p] = append(g[p], m.prog.Imported(spec))
-		}
+// importsAfter returns what p will import, its generated file included.
+func (m *migration) importsAfter(p *source.Package) (imports []*source.Package) {
+	if !p.Own {
+		return p.Imports
 	}
-	for _, p := range m.prog.Own {
-		byDir[p.Dir] = p
-		for _, f := range p.Files {
-			if _, changed := m.changes[f.Path]; !changed {
-				add(p, f.AST)
+	for _, f := range p.Files {
+		lost := f.LostImports()
+		for _, spec := range f.AST.Imports {
+			if !slices.Contains(lost, spec) {
+				imports = append(imports, m.prog.Imported(spec))
 			}
 		}
 	}
-	for path, change := range m.changes {
-		if p := byDir[filepath.Dir(path)]; p != nil && change.New != nil && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
-			if file, err := parser.ParseFile(token.NewFileSet(), path, change.New, parser.ImportsOnly); err == nil {
-				add(p, file)
-			}
-		}
-	}
-	return g
-}
-
-// checkLinked warns of the init functions that a program ran only because a
-// provider set, which is now gone, imported their package.
-func (m *migration) checkLinked() {
-	programs := slices.DeleteFunc(slices.Clone(m.prog.Own), func(p *source.Package) bool { return p.Name != "main" })
-	if len(programs) == 0 {
-		for _, r := range m.roots {
-			programs = append(programs, r.pkg)
-		}
-	}
-	g := m.importsAfter()
-	for _, program := range programs {
-		seen := map[*source.Package]bool{}
-		for linked := g.reach(program, seen); len(linked) > 0; linked = linked[1:] {
-			for _, f := range linked[0].Files {
-				if !f.Edited() || f.Requires(wire.Tag) {
-					continue
-				}
-				for _, spec := range f.AST.Imports {
-					lost := g.reach(m.prog.Imported(spec), seen)
-					if i := slices.IndexFunc(lost, func(p *source.Package) bool { return p.HasInit && p.Module != nil }); i >= 0 {
-						m.problems.Warnf(spec.Pos(), "if the program relies on it, import the package as _",
-							"this import goes with the provider sets, so %s no longer runs the init function of %s", program.Path, lost[i].Path)
-					}
-					linked = append(linked, lost...)
+	if r := m.rootAt(p); r != nil {
+		for _, in := range r.injectors {
+			for _, step := range in.Steps {
+				imports = append(imports, m.prog.PackageOf(step.Object()))
+				if step.Kind == wire.Value {
+					step.File.References(step.Expr, func(_ ast.Expr, obj types.Object) { imports = append(imports, m.prog.PackageOf(obj)) })
 				}
 			}
 		}
 	}
+	return imports
 }

@@ -96,7 +96,6 @@ func Wire(ctx context.Context, cfg Config) (*Result, error) {
 	if len(m.roots) == 0 || m.problems.Failed() {
 		return &Result{Diagnostics: m.problems.Sorted()}, nil
 	}
-	m.checkLinked()
 	result := &Result{Diagnostics: m.problems.Sorted()}
 	for _, r := range m.roots {
 		result.Injectors += len(r.injectors)

@@ -24,6 +24,7 @@ func (m *migration) rewrite(ctx context.Context) error {
 	if err := m.removeTool(); err != nil {
 		return err
 	}
+	m.keepLinked()
 	for _, f := range m.files() {
 		if (f.Edited() || m.rootAt(f.Package) != nil) && !m.keepsWire[f] && !ast.IsGenerated(f.AST) {
 			rewordComments(f)

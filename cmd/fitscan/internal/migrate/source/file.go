@@ -30,6 +30,7 @@ type File struct {
 	edits   []edit
 	imports map[string]string // the names that new code uses, by import path
 	dropped []string          // blank imports to remove
+	blanked []*ast.ImportSpec // imports that stay only for their side effects
 }
 
 type edit struct {

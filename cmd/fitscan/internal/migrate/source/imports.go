@@ -36,8 +36,27 @@ func (f *File) Imports(importPath string) bool { return f.importOf(importPath) !
 // ImportsForEffect reports whether f has a blank import of a package.
 func (f *File) ImportsForEffect(importPath string) bool {
 	return slices.ContainsFunc(f.AST.Imports, func(spec *ast.ImportSpec) bool {
-		return pathOf(spec) == importPath && spec.Name != nil && spec.Name.Name == "_"
+		return pathOf(spec) == importPath && (isBlank(spec) || slices.Contains(f.blanked, spec))
 	})
+}
+
+func isBlank(spec *ast.ImportSpec) bool { return spec.Name != nil && spec.Name.Name == "_" }
+
+// LostImports returns the imports that the edits so far remove.
+func (f *File) LostImports() []*ast.ImportSpec {
+	if !f.Edited() {
+		return nil
+	}
+	unused := f.unusedImports()
+	return slices.DeleteFunc(slices.Clone(f.AST.Imports), func(spec *ast.ImportSpec) bool {
+		return !unused[spec] || slices.Contains(f.blanked, spec)
+	})
+}
+
+// KeepForEffect turns one of the lost imports into a blank import.
+func (f *File) KeepForEffect(spec *ast.ImportSpec) {
+	f.blanked = append(f.blanked, spec)
+	f.Replace(spec.Pos(), spec.Path.Pos(), "_ ")
 }
 
 // DropImport removes f's blank import of a package, if it has one.
@@ -83,7 +102,7 @@ func (f *File) nameOf(spec *ast.ImportSpec) string {
 
 func (f *File) importOf(importPath string) *ast.ImportSpec {
 	for _, spec := range f.AST.Imports {
-		if pathOf(spec) == importPath && (spec.Name == nil || spec.Name.Name != "_") {
+		if pathOf(spec) == importPath && !isBlank(spec) {
 			return spec
 		}
 	}
@@ -172,7 +191,10 @@ func (f *File) fixImports() {
 			other += "\t" + line
 		}
 	}
-	unused := f.unusedImports()
+	unused := map[ast.Spec]bool{}
+	for _, spec := range f.LostImports() {
+		unused[spec] = true
+	}
 	after := f.AST.Name.End()
 	for _, d := range f.AST.Decls {
 		decl, ok := d.(*ast.GenDecl)

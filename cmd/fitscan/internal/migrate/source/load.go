@@ -35,9 +35,10 @@ type Package struct {
 	Own             bool
 	Files           []*File
 	Imports         []*Package
-	// HasInit says that it has an init function.
-	HasInit bool
-	Types   *types.Package
+	// HasEffect says that it has an init function, a call such as
+	// var _ = register(), or a blank import.
+	HasEffect bool
+	Types     *types.Package
 	// Info and Errors are set if the package leads to the library.
 	Info   *types.Info
 	Errors []types.Error
@@ -120,12 +121,38 @@ func (prog *Program) parse(p *Package) error {
 			return err
 		}
 		f.Package, p.Files = p, append(p.Files, f)
-		p.HasInit = p.HasInit || slices.ContainsFunc(f.AST.Decls, func(d ast.Decl) bool {
-			fn, ok := d.(*ast.FuncDecl)
-			return ok && fn.Recv == nil && fn.Name.Name == "init"
-		})
+		p.HasEffect = p.HasEffect || hasEffect(f.AST)
 	}
 	return nil
+}
+
+func hasEffect(file *ast.File) bool {
+	for _, d := range file.Decls {
+		switch d := d.(type) {
+		case *ast.FuncDecl:
+			if d.Recv == nil && d.Name.Name == "init" {
+				return true
+			}
+		case *ast.GenDecl:
+			if slices.ContainsFunc(d.Specs, isForEffect) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isForEffect(spec ast.Spec) bool {
+	switch spec := spec.(type) {
+	case *ast.ImportSpec:
+		return isBlank(spec) && pathOf(spec) != "embed" && pathOf(spec) != "unsafe"
+	case *ast.ValueSpec:
+		if spec.Names[0].Name == "_" && spec.Type == nil && len(spec.Values) > 0 {
+			_, isCall := spec.Values[0].(*ast.CallExpr)
+			return isCall
+		}
+	}
+	return false
 }
 
 type importer map[string]*Package
