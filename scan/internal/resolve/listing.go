@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"go/ast"
 	"go/token"
 	"go/types"
 	"path"
@@ -83,9 +84,9 @@ var fullName = regexp.MustCompile(`([\pL_][\pL\pN_.~-]*/[\pL\pN_./~-]+|[\pL_][\p
 // line reads the arguments of one directive. After an import path, the package's
 // name stands for that path until the end of the line.
 func (l *lister) line(d *marks.Decl, m *marks.Mark, args []annotations.Arg) (items []listedItem) {
-	paths := map[string]string{}
+	paths := l.qualifiers(d.File)
 	expand := func(text string) string {
-		if l.packages(text, false) != nil {
+		if l.packages(text, false) != nil || l.byOwnName(text) != nil {
 			return text
 		}
 		return fullName.ReplaceAllStringFunc(text, func(ref string) string {
@@ -118,6 +119,28 @@ func (l *lister) line(d *marks.Decl, m *marks.Mark, args []annotations.Arg) (ite
 	return items
 }
 
+// qualifiers returns the import path of each package of the root whose name is
+// unique there, and is not that of an import of file. What other roots scan has no
+// bearing on an injector.
+func (l *lister) qualifiers(file *ast.File) map[string]string {
+	paths, taken := map[string]string{}, map[string]bool{}
+	for _, spec := range file.Imports {
+		if spec.Name != nil {
+			taken[spec.Name.Name] = true
+		} else if name, err := l.world.PackageName(strings.Trim(spec.Path.Value, "\"`")); err == nil {
+			taken[name] = true
+		}
+	}
+	for _, m := range l.root.Members {
+		name := m.Types.Name()
+		if delete(paths, name); !taken[name] && m.Package != l.home {
+			paths[name] = m.Types.Path()
+		}
+		taken[name] = true
+	}
+	return paths
+}
+
 var (
 	literalItem = regexp.MustCompile(`^(&?)([^{}&]+)\{([^{}]*)\}$`)
 	fieldItem   = regexp.MustCompile(`^(&?)\((.+)\)\.([\pL_][\pL\pN_]*)$`)
@@ -129,9 +152,8 @@ func (l *lister) word(it collect.Item, text string) []*collect.Component {
 	if found, isSet := l.set(it, text); isSet {
 		return found
 	}
-	named := l.byName[text]
-	if len(named) == 1 && (named[0].Name != text || named[0].Flags&wiring.Named != 0 || strings.Count(text, ".") > 1) {
-		return named // by a name that is no Go name
+	if named := l.byOwnName(text); named != nil {
+		return named
 	}
 	if members := l.packages(text, true); members != nil {
 		var found []*collect.Component
@@ -164,6 +186,16 @@ func (l *lister) word(it collect.Item, text string) []*collect.Component {
 		if obj := it.Object(text); obj != nil {
 			return l.provider(it, obj)
 		}
+	}
+	return nil
+}
+
+// byOwnName returns the component that has the name, if that is no Go name: an
+// explicit one, an alias, or that of a factory method.
+func (l *lister) byOwnName(name string) []*collect.Component {
+	named := l.byName[name]
+	if len(named) == 1 && (named[0].Name != name || named[0].Flags&wiring.Named != 0 || strings.Count(name, ".") > 1) {
+		return named
 	}
 	return nil
 }
@@ -238,7 +270,7 @@ func (l *lister) binding(it collect.Item, arg annotations.Arg) []*collect.Compon
 	var named []*collect.Component
 	var obj types.Object
 	isName := nameItem.MatchString(arg.Value)
-	if isName && len(l.byName[arg.Value]) != 1 {
+	if isName && l.byOwnName(arg.Value) == nil {
 		if obj = it.Object(arg.Value); obj == nil {
 			return nil
 		}

@@ -39,7 +39,7 @@ func (c *checker) doubtfulWinners(g Graph) {
 	for _, n := range g.Nodes {
 		for i, l := range n.Links {
 			need := n.Component.Needs[i]
-			if len(l.Targets) != 1 || need.Name != "" || l.Reason == model.Collected || l.Reason == model.Undecided {
+			if len(l.Targets) != 1 || need.Name != "" || l.Reason == model.Collected || l.Reason == model.Undecided || l.Reason == model.ByListing {
 				continue
 			}
 			ch := choice{asker: n, winner: g.Nodes[l.Targets[0]], need: need, wanted: typeset.Core(c.Types.Type(need.Type.Key))}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -45,8 +46,10 @@ func describe(step string, inputs []string) string {
 
 func stepsOfWire(in *wire.Injector) (steps []string) {
 	labels := map[*wire.Provider]string{}
-	for i, p := range in.Arguments {
-		labels[p] = fmt.Sprint("parameter ", i+1)
+	for _, p := range in.Arguments {
+		if !scan.IsContext(p.Out) {
+			labels[p] = fmt.Sprint("parameter ", len(labels)+1)
+		}
 	}
 	for _, p := range in.Steps {
 		if p.Kind == wire.Argument || p.Kind == wire.Binding {
@@ -58,14 +61,14 @@ func stepsOfWire(in *wire.Injector) (steps []string) {
 		}
 		var inputs []string
 		for _, t := range p.In {
-			if !isContext(t) {
+			if !scan.IsContext(t) {
 				inputs = append(inputs, labels[in.Source(t)])
 			}
 		}
 		steps = append(steps, describe(step, inputs))
 		labels[p] = fmt.Sprint("step ", len(steps))
 	}
-	if isContext(in.Out) {
+	if scan.IsContext(in.Out) {
 		return append(steps, returnStep)
 	}
 	return append(steps, describe(returnStep, []string{labels[in.Source(in.Out)]}))

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan"
 )
 
 // An injector is one of wire's, with what its use directives must say.
@@ -42,6 +43,12 @@ func (in *injector) chooseList(components map[types.Object]*wire.Provider) {
 			seen = append(seen, p)
 		}
 	}
+	// Without a word from the user, fit doubts that a component is meant as a fmt.Stringer.
+	for _, p := range in.Steps {
+		if p.Kind == wire.Binding && in.root.isCommonInterface(p.Out) && !in.listed[in.Source(p.Out)] && in.Source(p.Out).Kind != wire.Argument {
+			in.listed[p] = true
+		}
+	}
 	for _, p := range components {
 		seen = append(seen, p)
 	}
@@ -57,6 +64,18 @@ func (in *injector) chooseList(components map[types.Object]*wire.Provider) {
 	}
 }
 
+// isCommonInterface reports whether t has at most two methods, and is not declared
+// in a package that r scans.
+func (r *root) isCommonInterface(t types.Type) bool {
+	for p := range r.scanned {
+		if obj := typeObject(t); obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == p.Path {
+			return false
+		}
+	}
+	iface, ok := t.Underlying().(*types.Interface)
+	return ok && iface.NumMethods() <= 2
+}
+
 // needs returns those of all steps, with the providers among seen that fit them.
 func (in *injector) needs(seen []*wire.Provider) []need {
 	var known typeutil.Map
@@ -65,7 +84,7 @@ func (in *injector) needs(seen []*wire.Provider) []need {
 		if !ok {
 			iface, isInterface := t.Underlying().(*types.Interface)
 			fitting = slices.DeleteFunc(slices.Clone(seen), func(p *wire.Provider) bool {
-				return !types.Identical(p.Out, t) && (!isInterface || isContext(t) || !types.Implements(p.Out, iface))
+				return !types.Identical(p.Out, t) && (!isInterface || scan.IsContext(t) || !types.Implements(p.Out, iface))
 			})
 			known.Set(t, fitting)
 		}
@@ -105,8 +124,6 @@ func prefer(list []*wire.Provider, better func(*wire.Provider) bool) []*wire.Pro
 	return slices.DeleteFunc(list, func(p *wire.Provider) bool { return !better(p) })
 }
 
-func isContext(t types.Type) bool { return types.Unalias(t).String() == "context.Context" }
-
 // meetsHooks reports whether fit would call a method of something that in builds,
 // unless it is told not to. wire calls none.
 func (in *injector) meetsHooks() bool {
@@ -117,8 +134,9 @@ func (in *injector) meetsHooks() bool {
 			return ok && unnamed(method.Signature()) == signature
 		}
 		const hook = "func(context.Context) error"
+		names := []string{"PostConstruct", "PreDestroy", "OnInitialized", "OnStarted", "OnStopping"}
 		return (p.Kind == wire.Call || p.Kind == wire.Struct) &&
-			(has("Close", "func() error") && !p.Cleanup || has("PostConstruct", hook) || has("PreDestroy", hook))
+			(has("Close", "func() error") && !p.Cleanup || slices.ContainsFunc(names, func(name string) bool { return has(name, hook) }))
 	})
 }
 

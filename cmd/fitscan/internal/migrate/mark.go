@@ -9,6 +9,7 @@ import (
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan"
 )
 
 // declaration returns what a component directive for p would stand on: its
@@ -58,7 +59,10 @@ func (m *migration) componentsOf(r *root) map[types.Object]*wire.Provider {
 // canMark reports whether p means the same as a component, and is declared by
 // hand in every build, where no root that exists already would find it.
 func (m *migration) canMark(p *wire.Provider) bool {
-	if isContext(p.Out) || p.Kind == wire.Call && p.Func.Signature().Variadic() {
+	if scan.IsContext(p.Out) || p.Kind == wire.Call && p.Func.Signature().Variadic() {
+		return false
+	}
+	if p.Kind == wire.Struct && slices.ContainsFunc(p.In, scan.IsContext) { // only an injector has one for a field
 		return false
 	}
 	f := m.prog.FileOf(declaration(p))

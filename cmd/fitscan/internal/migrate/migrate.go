@@ -16,12 +16,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
 	"github.com/fitscan/fit/cmd/fitscan/internal/output"
+	"github.com/fitscan/fit/scan/folder"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -112,7 +112,7 @@ func (m *migration) read() error {
 	reader := wire.NewReader(m.prog, m.problems)
 	var searched []string
 	for _, p := range m.prog.Own {
-		if !within(m.Dir, p.Dir) {
+		if !folder.Within(m.Dir, p.Dir) {
 			continue
 		}
 		if !slices.Contains(searched, p.Module.Dir) {
@@ -171,7 +171,7 @@ func (m *migration) parses(f *source.File) bool {
 // package cannot be migrated by halves.
 func (m *migration) checkUnbuilt() {
 	for _, f := range m.unbuilt {
-		if !mayHaveInjectors(f) || !within(m.Dir, f.Path) {
+		if !mayHaveInjectors(f) || !folder.Within(m.Dir, f.Path) {
 			continue
 		}
 		if slices.ContainsFunc(m.roots, func(r *root) bool { return r.pkg.Dir == filepath.Dir(f.Path) }) {
@@ -195,9 +195,4 @@ func mayHaveInjectors(f *source.File) bool {
 		}
 	}
 	return false
-}
-
-// within reports whether path is dir or lies below it.
-func within(dir, path string) bool {
-	return path == dir || strings.HasPrefix(path, strings.TrimSuffix(dir, string(filepath.Separator))+string(filepath.Separator))
 }

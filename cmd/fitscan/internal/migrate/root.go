@@ -9,6 +9,7 @@ import (
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // A root is a package with injectors.
@@ -94,7 +95,7 @@ func (m *migration) chooseScans() {
 		shared := !slices.Contains(m.finished, r.pkg.Module.Dir)
 		r.scanned = map[*source.Package]bool{r.pkg: true}
 		r.cover(r.providers, m.prog.Own, func(p *source.Package) bool {
-			return !slices.Contains(r.providers, p) && (closed[p] || used[p] || p.Module.Dir != r.pkg.Module.Dir || shared && !within(m.Dir, p.Dir))
+			return !slices.Contains(r.providers, p) && (closed[p] || used[p] || p.Module.Dir != r.pkg.Module.Dir || shared && !folder.Within(m.Dir, p.Dir))
 		})
 		if slices.Sort(r.patterns); len(r.patterns) == 0 {
 			r.patterns = []string{"."}
@@ -116,11 +117,11 @@ func (r *root) cover(wanted, all []*source.Package, avoid func(*source.Package) 
 	}
 	top := wanted[0].Dir
 	for _, p := range wanted {
-		for !within(top, p.Dir) {
+		for !folder.Within(top, p.Dir) {
 			top = filepath.Dir(top)
 		}
 	}
-	tree := slices.DeleteFunc(slices.Clone(all), func(p *source.Package) bool { return !within(top, p.Dir) || p == r.pkg || p.Name == "main" })
+	tree := slices.DeleteFunc(slices.Clone(all), func(p *source.Package) bool { return !folder.Within(top, p.Dir) || p == r.pkg || p.Name == "main" })
 	if len(wanted) > 1 && !slices.ContainsFunc(tree, avoid) {
 		r.patterns = append(r.patterns, r.pathTo(top)+"/...")
 		for _, p := range tree {

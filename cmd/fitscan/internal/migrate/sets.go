@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
+	"github.com/fitscan/fit/scan/folder"
 )
 
 // A set is a declaration that only wire has a use for: provider sets, or a stub.
@@ -39,7 +40,7 @@ func (m *migration) removeSets() {
 	involved, live := map[*set]bool{}, map[*set]bool{}
 	m.linkSets(sets).reach(involved)
 	for _, s := range sets {
-		if within(m.Dir, s.file.Path) {
+		if folder.Within(m.Dir, s.file.Path) {
 			involved[s] = true
 		}
 	}
