@@ -105,3 +105,7 @@ func CheckPackage(fset *token.FileSet, files []*ast.File, pkg *types.Package) []
 // IsContext reports whether a parameter of type t takes the container's context
 // rather than a component.
 func IsContext(t types.Type) bool { return typeset.IsContext(t) }
+
+// IsGeneral reports whether iface has only methods that many types have. A component
+// that merely has them too gets a warning when it is taken as iface.
+func IsGeneral(iface *types.Interface) bool { return warn.IsGeneral(iface) }

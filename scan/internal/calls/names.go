@@ -34,6 +34,8 @@ func namesOf(c *collect.Component, t types.Type) []string {
 		return names
 	case names[0] == "value":
 		return []string{lower(noun), lower(noun) + "Value"}
+	case noun == ctor.Name(): // it may be a verb, such as Dial
+		return append(names, lower(noun))
 	}
 	return slices.Insert(names, 1, lower(noun))
 }

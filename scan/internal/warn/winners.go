@@ -109,7 +109,7 @@ func (c *checker) accidental(ch choice, hasOtherUse bool) {
 	if !ok || ch.need.Tag.Key != "" || ch.winner.Flags&(wiring.Preferred|wiring.Default) != 0 || ch.winner.Component.Type.Key == typeset.Key(ch.wanted) {
 		return
 	}
-	general := !slices.ContainsFunc(slices.Collect(iface.Methods()), func(m *types.Func) bool { return !slices.Contains(commonMethods, m.Name()) })
+	general := IsGeneral(iface)
 	displaced := slices.IndexFunc(ch.losers, func(n *model.Node) bool { return n.Flags&wiring.Default != 0 })
 	var origin *Package // of the interface; nil for the standard library's
 	if named := typeset.Base(ch.wanted); named != nil && named.Obj().Pkg() != nil {
@@ -138,6 +138,11 @@ func (c *checker) accidental(ch choice, hasOtherUse bool) {
 		e.Hint("to get something else, add a component that is declared as %s", text)
 	}
 	e.Hint("if it is meant, ask for it with //fit:inject name=%s", ch.winner.Name)
+}
+
+// IsGeneral reports whether iface has only methods that many types have, such as String.
+func IsGeneral(iface *types.Interface) bool {
+	return !slices.ContainsFunc(slices.Collect(iface.Methods()), func(m *types.Func) bool { return !slices.Contains(commonMethods, m.Name()) })
 }
 
 // related reports whether a and b are one package, or one imports the other.

@@ -64,8 +64,8 @@ func (in *injector) chooseList(components map[types.Object]*wire.Provider) {
 	}
 }
 
-// isCommonInterface reports whether t has at most two methods, and is not declared
-// in a package that r scans.
+// isCommonInterface reports whether t has only methods that many types have, and is
+// not declared in a package that r scans.
 func (r *root) isCommonInterface(t types.Type) bool {
 	for p := range r.scanned {
 		if obj := typeObject(t); obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == p.Path {
@@ -73,7 +73,7 @@ func (r *root) isCommonInterface(t types.Type) bool {
 		}
 	}
 	iface, ok := t.Underlying().(*types.Interface)
-	return ok && iface.NumMethods() <= 2
+	return ok && scan.IsGeneral(iface)
 }
 
 // needs returns those of all steps, with the providers among seen that fit them.
