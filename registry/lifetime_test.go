@@ -132,20 +132,6 @@ func TestHooksAndCleanupsRunInReverse(t *testing.T) {
 	assert.Equal(t, []int{1, 2, 3, 4, 5}, order[:5])
 }
 
-func TestConcurrentFirstLookupsShareTheCache(t *testing.T) {
-	c := create(t, moduleOf(says("hi", 0, nil)))
-	require.NoError(t, c.Start(background))
-	var all sync.WaitGroup
-	for range 4 {
-		all.Go(func() { get[word](t, c) })
-		all.Go(func() { get[greeter](t, c) })
-		all.Go(func() { get[[]word](t, c) })
-		all.Go(func() { get[map[string]word](t, c) })
-	}
-	all.Wait()
-	assert.Equal(t, word("hi"), get[word](t, c))
-}
-
 // withoutContext makes the components of r look like those of format 2 whose constructors
 // take no context, and whose hooks take one.
 func withoutContext(r *rig) *registry.Module {

@@ -65,9 +65,10 @@ func (s *shutdown) run(ctx context.Context) (err error) {
 	t.mu.Unlock()
 	if s.served {
 		s.tellObservers()
+		s.stopChildren(func(child *realm) bool { return !child.listedLocked() }) // which nothing calls
 		s.endCallers()
 	}
-	s.stopChildren()
+	s.stopChildren(func(*realm) bool { return true })
 	s.endTheRest()
 	return nil
 }
@@ -95,12 +96,12 @@ func (s *shutdown) tellObservers() {
 	}
 }
 
-// stopChildren stops the children, the last loaded first, but each before those that it
-// calls through a service.
-func (s *shutdown) stopChildren() {
+// stopChildren stops the children that pass test, which is called with the lock held. The
+// last loaded goes first, but each before those that it calls through a service.
+func (s *shutdown) stopChildren(test func(*realm) bool) {
 	t := s.realm.tree
 	t.mu.Lock()
-	left := s.realm.children.allLocked()
+	left := slices.DeleteFunc(s.realm.children.allLocked(), func(child *realm) bool { return !test(child) })
 	t.mu.Unlock()
 	calledBy := func(callee, caller *realm) bool {
 		for proxy, implementers := range s.steps.calls {

@@ -284,3 +284,16 @@ func TestSnapshotShowsWhatAScopeHoldsBack(t *testing.T) {
 		assert.Equal(t, []registry.OpenScope{{Age: time.Minute, Instances: []string{"tx"}, HoldsBack: []string{"db"}}, {}}, s.Scopes)
 	})
 }
+
+func TestStoppingAScopeClosesThoseWithinIt(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.add("tx", gen.Scoped)
+		outer, _ := r.start(t).Scope(background)
+		inner, _ := outer.Scope(background)
+		named(t, inner, "tx")
+		named(t, outer, "tx")
+		require.NoError(t, outer.Stop(background))
+		assert.Equal(t, []string{"tx#1", "tx#2"}, r.saw("destroy"))
+	})
+}

@@ -274,3 +274,17 @@ func TestAReloadWhoseRunMethodFailsAtOnceIsTakenBack(t *testing.T) {
 		require.ErrorIs(t, <-ran, errBoom, "a later failure ends the program")
 	})
 }
+
+func TestAFailedReloadUndoesARegistrarThatItHasFilled(t *testing.T) {
+	r := newRig()
+	r.add("broken", gen.Inactive)
+	r.fail("create broken", errBoom)
+	registrar := addBystander(r, "registrar", gen.Registrar|gen.Inactive,
+		func(p *part) *parent { return &parent{p, r} }, func(f *parent) *part { return f.part })
+	settings := map[string]bool{}
+	c := create(t, moduleOf(r.components[0], registrar), registry.Sequential(), registry.WithConfig(config.Map(settings)))
+	require.NoError(t, c.Start(background))
+	settings["broken.active"], settings["registrar.active"] = true, true
+	require.ErrorIs(t, c.Reload(background), errBoom)
+	assert.Equal(t, []string{"create registrar#1", "register registrar#1", "create broken#1", "unregister registrar#1", "cleanup registrar#1"}, r.log)
+}
