@@ -83,6 +83,8 @@ type Node struct {
 	Interceptors []int
 	// Wraps lists, for a decorator, the components that it applies to.
 	Wraps []int
+	// WrappedBy lists the decorators that apply to it, outermost first.
+	WrappedBy []int
 	// AtStart is set if starting the container builds it.
 	AtStart bool
 	// StartedBy is the index of a node that has it built at start although it
@@ -96,8 +98,9 @@ type Node struct {
 // A Link says what satisfies a need. Nodes are indexes into [Root.Nodes].
 type Link struct {
 	Targets []int
-	// Wrappers lists the decorators that any of Targets passes through, outermost first.
-	Wrappers []int
+	// Wrappers lists, for each of Targets, the decorators that it passes through,
+	// outermost first.
+	Wrappers [][]int
 	// Rivals lists the other nodes whose type fits, but which were passed over.
 	Rivals []int
 	Reason Reason

@@ -18,9 +18,11 @@ func (r *resolver) explain(g *graph) []*model.Node {
 	var nodes []*model.Node
 	var started []*node
 	for _, n := range g.Nodes {
-		if n.Wrapped() != nil { // wrappers come last, and are shown as their decorator
+		if n.Wrapped() != nil { // wrappers come last, innermost first, and are shown as their decorator
 			if decorator := nodes[n.Decorator().ID]; !slices.Contains(decorator.Wraps, int(n.Subject().ID)) {
 				decorator.Wraps = append(decorator.Wraps, int(n.Subject().ID))
+				subject := nodes[n.Subject().ID]
+				subject.WrappedBy = slices.Insert(subject.WrappedBy, 0, int(n.Decorator().ID))
 			}
 			continue
 		}
@@ -32,11 +34,11 @@ func (r *resolver) explain(g *graph) []*model.Node {
 			} else {
 				l := &out.Links[e.Need]
 				l.Targets, l.Deferred = append(l.Targets, int(e.To.Subject().ID)), e.Kind&wiring.ByProvider != 0
+				var chain []int
 				for _, decorator := range decoratorsOf(e.To) {
-					if !slices.Contains(l.Wrappers, int(decorator.ID)) {
-						l.Wrappers = append(l.Wrappers, int(decorator.ID))
-					}
+					chain = append(chain, int(decorator.ID))
 				}
+				l.Wrappers = append(l.Wrappers, chain)
 			}
 		}
 		for j := range n.Needs {

@@ -261,18 +261,31 @@ func (j *Injection) Explain(built []*Node) *model.Injector {
 			_, reached := j.neededBy[j.graph.Nodes[id]]
 			return !reached
 		}))
-		n.Links = slices.Clone(n.Links)
+		n.Links, n.WrappedBy = slices.Clone(n.Links), nil
 		for i := range n.Links {
 			l := &n.Links[i]
-			l.Targets, l.Wrappers = renumber(l.Targets), renumber(l.Wrappers)
+			l.Targets, l.Wrappers = renumber(l.Targets), slices.Clone(l.Wrappers)
+			for k, chain := range l.Wrappers {
+				l.Wrappers[k] = renumber(chain)
+			}
 			l.Rivals = slices.DeleteFunc(renumber(l.Rivals), func(id int) bool { return slices.Contains(l.Targets, id) })
 			if l.Reason == model.Builtin {
 				l.Reason = model.OwnContext
 			}
 		}
 	}
+	for id, n := range all {
+		for _, decorator := range n.WrappedBy {
+			at, placed := index[decorator]
+			if _, reached := j.neededBy[j.graph.Nodes[id]]; reached && placed && at < len(out.Nodes) {
+				if i := renumber([]int{id})[0]; i < len(out.Nodes) && !slices.Contains(out.Nodes[i].WrappedBy, at) {
+					out.Nodes[i].WrappedBy = append(out.Nodes[i].WrappedBy, at)
+				}
+			}
+		}
+	}
 	for _, n := range out.Rivals {
-		n.Links, n.Wraps, n.Interceptors = nil, nil, nil
+		n.Links, n.Wraps, n.WrappedBy, n.Interceptors = nil, nil, nil, nil
 	}
 	return out
 }

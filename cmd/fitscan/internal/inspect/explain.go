@@ -50,9 +50,9 @@ func (g *Graph) Explain(query string) ([]Account, error) {
 		n := g.nodes[i]
 		accounts = append(accounts, Account{
 			Component: g.component(i), Doc: n.Component.Doc, ProvidedBy: g.provider(i), Built: g.built(i), Chain: g.chain(i),
-			Needs: g.choices(g.requests(i)), NeededBy: g.choices(g.chosen[i]), PassedOverBy: g.choices(g.passed[i]),
+			Needs: g.choices(g.requests(i)), NeededBy: g.neededBy(i), PassedOverBy: g.choices(g.passed[i]),
 			Intercepts: g.names(g.intercepts[i]), InterceptedBy: g.names(n.Interceptors),
-			Wraps: g.names(n.Wraps), WrappedBy: g.names(g.wrappers[i]),
+			Wraps: g.names(n.Wraps), WrappedBy: g.names(n.WrappedBy),
 		})
 	}
 	return accounts, err
@@ -69,7 +69,7 @@ func (g *Graph) names(nodes []int) []string {
 func (g *Graph) choices(requests []request) []Choice {
 	var choices []Choice
 	for _, r := range requests {
-		c := Choice{From: g.name(r.from), Request: r.String(), Position: r.Pos, Gets: g.names(r.Targets), Reason: r.Reason, Through: g.names(r.Wrappers)}
+		c := Choice{From: g.name(r.from), Request: r.String(), Position: r.Pos, Gets: g.names(r.Targets), Reason: r.Reason, Through: g.through(r)}
 		if r.Reason == model.Absent && !r.Optional { // it may also be ambiguous
 			c.Reason = "no one component can be chosen"
 		}
@@ -83,6 +83,35 @@ func (g *Graph) choices(requests []request) []Choice {
 		choices = append(choices, c)
 	}
 	return choices
+}
+
+// neededBy returns the requests that got node i, each with the decorators of i alone.
+func (g *Graph) neededBy(i int) []Choice {
+	choices := g.choices(g.chosen[i])
+	for k, r := range g.chosen[i] {
+		choices[k].Through = g.names(r.Wrappers[slices.Index(r.Targets, i)])
+	}
+	return choices
+}
+
+// through names the decorators of r. For one that wraps only part of a collection,
+// it says which part.
+func (g *Graph) through(r request) []string {
+	var names []string
+	for _, decorator := range r.decorators() {
+		name := g.name(decorator)
+		var wrapped []int
+		for k, target := range r.Targets {
+			if slices.Contains(r.Wrappers[k], decorator) {
+				wrapped = append(wrapped, target)
+			}
+		}
+		if len(wrapped) < len(r.Targets) {
+			name += " (only " + strings.Join(g.names(wrapped), ", ") + ")"
+		}
+		names = append(names, name)
+	}
+	return names
 }
 
 func (g *Graph) provider(i int) string {
@@ -232,7 +261,7 @@ func (p *printer) account(a Account) {
 		p.fact(2, "through", c.Through...)
 		p.fact(2, "passed over", c.Rivals...)
 	}
-	if len(a.NeededBy)+len(a.Wraps) == 0 && !slices.Contains(a.Traits, "injector") {
+	if len(a.NeededBy)+len(a.Wraps) == 0 && !slices.Contains(a.Traits, "injector") && !slices.Contains(a.Traits, "invoked") {
 		p.line(1, "needed by no component")
 	}
 	for _, c := range a.PassedOverBy {

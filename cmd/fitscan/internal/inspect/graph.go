@@ -27,8 +27,6 @@ type Graph struct {
 	chosen, passed [][]request
 	// intercepts lists, for each graph interceptor, its targets.
 	intercepts [][]int
-	// wrappers lists, for each component, the decorators that apply to it.
-	wrappers [][]int
 }
 
 // A request is one need of one node.
@@ -43,7 +41,7 @@ func New(root *model.Root) *Graph {
 	g := &Graph{title: root.Path, nodes: slices.Clone(root.Nodes), injector: make([]string, len(root.Nodes))}
 	g.addInjectors(root.Injectors)
 	size := len(g.nodes)
-	g.chosen, g.passed, g.intercepts, g.wrappers = make([][]request, size), make([][]request, size), make([][]int, size), make([][]int, size)
+	g.chosen, g.passed, g.intercepts = make([][]request, size), make([][]request, size), make([][]int, size)
 	for i, n := range g.nodes {
 		for _, r := range g.requests(i) {
 			for _, to := range r.Targets {
@@ -52,9 +50,6 @@ func New(root *model.Root) *Graph {
 			for _, to := range r.Rivals {
 				g.passed[to] = append(g.passed[to], r)
 			}
-		}
-		for _, wrapped := range n.Wraps {
-			g.wrappers[wrapped] = append(g.wrappers[wrapped], i)
 		}
 		for _, by := range n.Interceptors {
 			g.intercepts[by] = append(g.intercepts[by], i)
@@ -67,6 +62,23 @@ func (g *Graph) requests(from int) []request {
 	var all []request
 	for i, link := range g.nodes[from].Links {
 		all = append(all, request{from, g.nodes[from].Component.Needs[i], link})
+	}
+	return all
+}
+
+// decorators lists those that any target of r passes through, outermost first.
+func (r request) decorators() []int {
+	var all []int
+	for _, chain := range r.Wrappers {
+		at := 0
+		for _, decorator := range chain {
+			if i := slices.Index(all, decorator); i >= 0 {
+				at = i
+			} else {
+				all = slices.Insert(all, at, decorator)
+			}
+			at++
+		}
 	}
 	return all
 }
@@ -173,7 +185,7 @@ func (g *Graph) Diagram(focus string, depth int) (diagram.Graph, error) {
 			for _, to := range r.Targets {
 				node.Needs = append(node.Needs, diagram.Edge{To: to, Label: r.String(), Reason: string(r.Reason), Deferred: r.Deferred})
 			}
-			for _, to := range r.Wrappers {
+			for _, to := range r.decorators() {
 				node.Needs = append(node.Needs, diagram.Edge{To: to, Label: r.String(), Reason: "it wraps what is asked for", Deferred: r.Deferred})
 			}
 		}

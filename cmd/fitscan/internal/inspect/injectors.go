@@ -33,9 +33,12 @@ func (g *Graph) addInjectors(injectors []*model.Injector) {
 		}
 		for i := range len(in.Nodes) + len(in.Rivals) {
 			n := *g.nodes[place(i)]
-			n.Links, n.Wraps, n.Interceptors = slices.Clone(n.Links), placeAll(n.Wraps), nil
+			n.Links, n.Wraps, n.WrappedBy, n.Interceptors = slices.Clone(n.Links), placeAll(n.Wraps), placeAll(n.WrappedBy), nil
 			for j, l := range n.Links {
-				n.Links[j].Targets, n.Links[j].Wrappers, n.Links[j].Rivals = placeAll(l.Targets), placeAll(l.Wrappers), placeAll(l.Rivals)
+				n.Links[j].Targets, n.Links[j].Wrappers, n.Links[j].Rivals = placeAll(l.Targets), nil, placeAll(l.Rivals)
+				for _, chain := range l.Wrappers {
+					n.Links[j].Wrappers = append(n.Links[j].Wrappers, placeAll(chain))
+				}
 			}
 			if g.nodes[place(i)] = &n; !alone {
 				n.Container = in.Name

@@ -23,7 +23,11 @@ type Component struct {
 
 func (g *Graph) component(i int) Component {
 	c := g.nodes[i].Component
-	return Component{g.name(i), c.Aliases, c.Type.Text, c.Package, g.traits(i), c.Pos}
+	typ := c.Type.Text
+	if g.nodes[i].Flags&wiring.Invoked != 0 {
+		typ = "func" // it gives nothing, so its type in the container means nothing
+	}
+	return Component{g.name(i), c.Aliases, typ, c.Package, g.traits(i), c.Pos}
 }
 
 // List returns the components by name: all, or those that nothing asks for.

@@ -91,7 +91,7 @@ func stepsOfFit(in *model.Injector) (steps []string) {
 		var inputs []string
 		for j, link := range n.Links {
 			if c.Needs[j].Type.Key != "context.Context" {
-				for _, target := range slices.Concat(link.Targets, link.Wrappers) {
+				for _, target := range slices.Concat(link.Targets, slices.Concat(link.Wrappers...)) {
 					inputs = append(inputs, labels[target])
 				}
 			}
