@@ -13,7 +13,8 @@
 // Everything on both sides is built and invoked before anything starts. Then fx's
 // OnStart hooks and the callbacks of fit's lifecycle.Startup run dependencies
 // first, however often a chain of dependencies crosses the bridge. OnStop hooks and
-// fit's destroy hooks run in the opposite order.
+// fit's destroy hooks run in the opposite order. Hooks that no dependency connects
+// have no order across the bridge.
 //
 // fx cannot replace a value. So a refresh or reload that would rebuild a component
 // that fx holds fails, and changes nothing.
