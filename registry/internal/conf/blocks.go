@@ -91,7 +91,7 @@ func blockNames(entries []match) []string {
 // lies deeper is named by its dotted path. It does not look inside those it lists,
 // nor at those that skip, which may be nil, picks by their name.
 func (t *Tree) Classes(skip func(name string) bool) []Block {
-	if t == nil {
+	if t == nil || !slices.ContainsFunc(t.root, match.mayHoldClass) {
 		return nil
 	}
 	var found []Block
@@ -116,4 +116,11 @@ func (t *Tree) Classes(skip func(name string) bool) []Block {
 	walk(t.root, "")
 	slices.SortFunc(found, func(a, b Block) int { return strings.Compare(a.Name, b.Name) })
 	return found
+}
+
+// mayHoldClass reports whether any key at or below m ends in class. Few sources
+// have one, and they are spared the walk through all their blocks.
+func (m match) mayHoldClass() bool {
+	return len(m.folded) > 0 && m.folded[len(m.folded)-1] == "class" ||
+		slices.ContainsFunc(m.node.fields, func(f *field) bool { return match{field: f}.mayHoldClass() })
 }

@@ -50,14 +50,17 @@ func stack(cursors ...cursor) cursor {
 }
 
 // at moves down by each key of path.
-func (c cursor) at(path ...string) cursor { return c.except(nil, path...) }
-
-// except is at, as if the sources did not hold the values that skip picks.
-func (c cursor) except(skip func(*Node) bool, path ...string) cursor {
+func (c cursor) at(path ...string) cursor {
 	if len(c) == 0 {
 		return nil
 	}
 	folded, ends := foldPath(path)
+	return c.descend(folded, ends, nil)
+}
+
+// descend is at for the results of [foldPath]. It leaves out the values that skip,
+// which may be nil, picks.
+func (c cursor) descend(folded []string, ends []int, skip func(*Node) bool) cursor {
 	for i := 0; i < len(folded) && len(c) > 0; i++ {
 		if c = c.step(folded[i:]); skip != nil {
 			c = slices.DeleteFunc(c, func(m match) bool { return skip(m.node) })

@@ -154,15 +154,15 @@ func (x *expander) find(key string) cursor {
 // isOwn reports whether n is the value being expanded, a list that holds it, or a
 // stronger source's value for the same key that has led to it.
 func (x *expander) isOwn(n *Node) bool {
-	for i, h := range slices.Backward(x.chain) {
-		if h.node == n || n.Kind == List && slices.Contains(n.Items, h.node) {
-			return true
-		}
-		if i > 0 && joined(x.chain[i-1].key) != joined(h.key) {
-			break
-		}
+	if len(x.chain) == 0 {
+		return false
 	}
-	return false
+	last := x.chain[len(x.chain)-1]
+	if n.Kind == List && slices.Contains(n.Items, last.node) {
+		return true
+	}
+	i := slices.IndexFunc(x.chain, func(h hop) bool { return h.node == n })
+	return i >= 0 && !slices.ContainsFunc(x.chain[i:], func(h hop) bool { return joined(h.key) != joined(last.key) })
 }
 
 // defersTo reports whether n is just a placeholder for key. As a value of that

@@ -86,10 +86,10 @@ func (c cursor) finder() finder {
 // at is [cursor.at].
 func (f finder) at(path ...string) cursor { return f.except(nil, path...) }
 
-// except is [cursor.except].
+// except is at, as if the sources did not hold the values that skip picks.
 func (f finder) except(skip func(*Node) bool, path ...string) cursor {
-	folded, _ := foldPath(path)
-	return f.toward(folded).except(skip, path...)
+	folded, ends := foldPath(path)
+	return f.toward(folded).descend(folded, ends, skip)
 }
 
 // toward gives the matches that may bear on the folded path.

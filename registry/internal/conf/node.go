@@ -143,6 +143,8 @@ func (n *Node) Twin(first, second int) {
 // cutKey gives the offset and the folded text of each segment of a key.
 // "servers[0].host" has servers, 0 and host; "hosts[example.com]" has two.
 func cutKey(key string, style Style) (starts []int, folded []string) {
+	count := strings.Count(key, ".") + 1
+	starts, folded = make([]int, 0, count), make([]string, 0, count)
 	add := func(from, to int) {
 		starts, folded = append(starts, from), append(folded, setting.Fold(key[from:to]))
 	}
@@ -193,7 +195,10 @@ func bracketGroups(text string) (lengths []int) {
 func foldPath(path []string) (folded []string, ends []int) {
 	for _, key := range path {
 		_, more := cutKey(key, Nesting)
-		folded = append(folded, more...)
+		if len(folded) > 0 {
+			more = append(folded, more...)
+		}
+		folded = more
 		ends = append(ends, len(folded))
 	}
 	return folded, ends

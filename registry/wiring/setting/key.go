@@ -10,12 +10,25 @@ import (
 
 // Fold gives the form in which keys are compared: lower case, without - and _.
 func Fold(key string) string {
+	if isFolded(key) {
+		return key
+	}
 	return strings.Map(func(r rune) rune {
 		if r == '-' || r == '_' {
 			return -1
 		}
 		return r
 	}, strings.ToLower(key))
+}
+
+// isFolded is the quick test that most keys pass.
+func isFolded(key string) bool {
+	for _, c := range []byte(key) {
+		if (c < 'a' || c > 'z') && !isDigit(c) && c != '.' {
+			return false
+		}
+	}
+	return true
 }
 
 // Split reads "a, b" as a list. It trims each item and drops the empty ones.
