@@ -56,6 +56,7 @@ func program(t testing.TB, name string) string {
 type app struct {
 	*plugin.Host
 	*lobby.Lobby
+	container *registry.Container
 }
 
 func start(t testing.TB, values map[string]any, opts ...registry.Option) app {
@@ -65,7 +66,7 @@ func start(t testing.TB, values map[string]any, opts ...registry.Option) app {
 	t.Cleanup(func() { require.NoError(t, c.Stop(context.Background())) })
 	k, err := registry.Get[*kernel](c)
 	require.NoError(t, err)
-	return app{k.host, k.lobby}
+	return app{k.host, k.lobby, c}
 }
 
 // weekday makes the plugin call back into the host within each call.

@@ -17,8 +17,8 @@ import (
 )
 
 // serve runs the plugin by itself on the loopback interface, and returns its URL.
-func serve(t *testing.T) string {
-	cmd := exec.CommandContext(t.Context(), program(t, "english"), "--serve.listen=127.0.0.1:0", "--english.greeter.mark=!")
+func serve(t *testing.T, path string) string {
+	cmd := exec.CommandContext(t.Context(), path, "--serve.listen=127.0.0.1:0", "--english.greeter.mark=!")
 	cmd.Env = append(cmd.Environ(), "SERVE_TOKEN=sesame")
 	stderr, err := cmd.StderrPipe()
 	require.NoError(t, err)
@@ -31,7 +31,7 @@ func serve(t *testing.T) string {
 }
 
 func TestOneCallerThreePlaces(t *testing.T) {
-	for _, flag := range []string{"--plugins.builtin", "--plugins.exec=" + program(t, "english"), "--api.greeter.url=" + serve(t)} {
+	for _, flag := range []string{"--plugins.builtin", "--plugins.exec=" + program(t, "english"), "--api.greeter.url=" + serve(t, program(t, "english"))} {
 		cmd := exec.CommandContext(t.Context(), program(t, "plugins"), flag, "--english.greeter.mark=!")
 		cmd.Env = append(cmd.Environ(), "API_GREETER_TOKEN=sesame")
 		var stderr strings.Builder
@@ -47,7 +47,7 @@ func TestErrorsKeepTheirIdentity(t *testing.T) {
 	compiled, child := start(t, nil), start(t, nil)
 	require.NoError(t, compiled.Load(t.Context(), english.Plugin))
 	require.NoError(t, child.Exec(t.Context(), program(t, "english")))
-	remote := start(t, map[string]any{"api.Greeter.url": serve(t), "api.Greeter.token": "sesame"})
+	remote := start(t, map[string]any{"api.Greeter.url": serve(t, program(t, "english")), "api.Greeter.token": "sesame"})
 	for _, a := range []app{compiled, child, remote} {
 		_, err := a.Welcome(t.Context(), "")
 		assert.ErrorIs(t, err, api.ErrNoName)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -50,19 +51,25 @@ func (p greeterRemote) Greet(ctx context.Context, name string) (r0 string, err e
 	return r0, err
 }
 
+// retypedGreet is Greet as another version of the interface has it.
+var retypedGreet = stub.Method[Greeter]{Name: "Greet", Bind: func() (stub.Values, stub.Values, stub.Func[Greeter]) {
+	return stub.Values{new(int)}, stub.Values{new(string)}, nil
+}}
+
+// greeterService returns the proxy, with more methods or another Greet.
 func greeterService(more ...stub.Method[Greeter]) gen.Component {
 	return stub.Proxy(stub.Service[Greeter]{
 		Path: "example.com/api", Name: "api.Greeter",
 		Proxy:  func(route *stub.Route[Greeter]) Greeter { return &greeterProxy{route} },
 		Remote: func(client *stub.Client) Greeter { return greeterRemote{client} },
 		Errors: func() stub.Errors { return stub.Errors{"errNoName": errNoName} },
-		Methods: append(more, stub.Method[Greeter]{Name: "Greet", Bind: func() (stub.Values, stub.Values, stub.Func[Greeter]) {
+		Methods: append([]stub.Method[Greeter]{{Name: "Greet", Bind: func() (stub.Values, stub.Values, stub.Func[Greeter]) {
 			var name, r0 string
 			return stub.Values{&name}, stub.Values{&r0}, func(ctx context.Context, to Greeter) (err error) {
 				r0, err = to.Greet(ctx, name)
 				return err
 			}
-		}}),
+		}}}, more...),
 	})
 }
 
@@ -185,10 +192,27 @@ const roleVariable = "FIT_TEST_PLUGIN"
 
 func TestMain(m *testing.M) {
 	if role := strings.Fields(os.Getenv(roleVariable)); len(role) > 0 {
-		plugin.Serve(executable(role[0], role[1], role[2]))
+		play(role[0], role[1], role[2])
 		return
 	}
 	goleak.VerifyTestMain(m)
+}
+
+func play(name, version, kind string) {
+	switch kind {
+	case "deaf":
+		signal.Notify(make(chan os.Signal, 1))
+		fmt.Println("stuck")
+		time.Sleep(10 * time.Minute)
+	case "host": // of the executable whose path is its version
+		c, err := registry.New(hostModule)
+		if err == nil {
+			err = errors.Join(c.Start(context.Background()), plugin.NewHost(c).Exec(context.Background(), version))
+		}
+		fmt.Fprintln(os.Stderr, err)
+	default:
+		plugin.Serve(executable(name, version, kind))
+	}
 }
 
 // script writes an executable that runs the test binary in a role.
@@ -224,16 +248,42 @@ func executable(name, version, kind string) plugin.Plugin {
 		More: &gen.More{Aliases: []string{name + "-alias"}, Settings: []gen.Setting{{Name: "s", Type: (*puppetConfig)(nil), Template: "${s}"}}},
 		New: func(c *gen.Call) {
 			c.Value = puppetOf(name+version, c.Values[0].(puppetConfig))
-			if kind == "broken" {
+			switch kind {
+			case "broken":
 				c.Err = errors.New("no database")
+			case "needy": // of the file that its word names
+				_, c.Err = os.Stat(c.Values[0].(puppetConfig).Word)
+			case "hung":
+				<-c.Ctx.Done()
+				c.Err = c.Ctx.Err()
 			}
 		},
+	}
+	says := func(c *gen.Call, word string) bool {
+		text, _ := c.Value.(greeterFunc)(c.Ctx, "")
+		return strings.Contains(text, word)
+	}
+	puppet.More.Health = []gen.Func{func(c *gen.Call) {
+		if says(c, "sick") {
+			c.Err = errors.New("it is sick")
+		}
+	}}
+	if kind == "running" {
+		puppet.More.Run = []gen.Func{func(c *gen.Call) {
+			if says(c, "fatal") {
+				c.Err = errors.New("cannot run with that word")
+			} else {
+				<-c.Ctx.Done()
+			}
+		}}
 	}
 	p := plugin.Plugin{Name: name, Version: version, Level: len(name), Module: withAPI(puppet, tenantPropagator),
 		Defaults: config.Map(map[string]any{"s.word": "hi", "s.hosts": []string{"a", "b", "c"}})}
 	switch kind {
 	case "newer":
 		p.Module = module(puppet, greeterService(stub.Method[Greeter]{Name: "Wave", Bind: func() (_, _ stub.Values, _ stub.Func[Greeter]) { return }}))
+	case "retyped":
+		p.Module = module(puppet, greeterService(retypedGreet))
 	case "forgetful":
 		p.Module = module(puppet)
 	case "caller": // greets as it starts, and fails with the answer
@@ -251,6 +301,14 @@ func puppetOf(self string, s puppetConfig) greeterFunc {
 		switch name {
 		case "config":
 			return fmt.Sprint(s), nil
+		case "pid":
+			return fmt.Sprint(os.Getpid()), nil
+		case "sleep":
+			select {
+			case <-time.After(time.Second):
+			case <-ctx.Done():
+			}
+			return "slept", ctx.Err()
 		case "tenant":
 			return fmt.Sprint(ctx.Value(tenantKey{})), nil
 		case "events":

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/ed25519"
 	"crypto/rand"
+	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
 	"io"
@@ -107,10 +108,12 @@ func TestRequests(t *testing.T) {
 func TestBadSettings(t *testing.T) {
 	const local = "://127.0.0.1:1"
 	for want, block := range map[string]map[string]string{
-		"url needs a token":        {"url": "http" + local},
-		"url must have the form":   {"url": "127.0.0.1:1", "token": "t"},
-		"cert and key go together": {"url": "https" + local, "token": "t", "cert": "c.pem"},
-		"holds no PEM certificate": {"url": "https" + local, "token": "t", "ca": "plugin.go"},
+		"url needs a token":              {"url": "http" + local},
+		"url must have the form":         {"url": "127.0.0.1:1", "token": "t"},
+		"proxy must have the form":       {"url": "http" + local, "token": "t", "proxy": "127.0.0.1:1"},
+		"idleTimeout must be a duration": {"url": "http" + local, "token": "t", "idleTimeout": "30"},
+		"cert and key go together":       {"url": "https" + local, "token": "t", "cert": "c.pem"},
+		"holds no PEM certificate":       {"url": "https" + local, "token": "t", "ca": "plugin.go"},
 	} {
 		c, err := registry.New(hostModule, settings(map[string]any{"api.Greeter": block}))
 		require.NoError(t, err)
@@ -157,6 +160,12 @@ func certificate(t *testing.T) (cert, key string) {
 		return path
 	}
 	return write("CERTIFICATE", certDER), write("PRIVATE KEY", keyDER)
+}
+
+func keyPair(t *testing.T, cert, key string) *tls.Config {
+	pair, err := tls.LoadX509KeyPair(cert, key)
+	require.NoError(t, err)
+	return &tls.Config{Certificates: []tls.Certificate{pair}}
 }
 
 func TestServeAloneWithMutualTLS(t *testing.T) {

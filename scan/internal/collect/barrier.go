@@ -235,7 +235,7 @@ func encodesItself(t types.Type, place jsonPlace, formats ...string) (encodes bo
 		marshal, unmarshal := "Marshal"+format, "Unmarshal"+format
 		writes, reads := jsonMethod(t, true, marshal), jsonMethod(t, true, unmarshal)
 		switch {
-		case writes == nil:
+		case writes == nil, place == inMap && !isNamed(t) && jsonMethod(t, false, marshal) == nil: // then neither is called
 			continue
 		case reads == nil:
 			why = text + " has " + marshal + " but no " + unmarshal

@@ -157,7 +157,10 @@ func (p *peer) send(ctx context.Context, path string, request *Request, pack fun
 		if err != nil {
 			return nil, err
 		}
-		r := (&http.Request{Method: http.MethodPost, URL: &target, Header: carried(request.header), ContentLength: b.size}).WithContext(ctx)
+		r := (&http.Request{
+			Method: http.MethodPost, URL: &target, Header: carried(request.header), ContentLength: b.size,
+			Proto: "HTTP/1.1", ProtoMajor: 1, ProtoMinor: 1,
+		}).WithContext(ctx)
 		r.Header["Content-Type"] = []string{b.contentType}
 		if p.token != "" {
 			r.Header["Authorization"] = []string{"Bearer " + p.token}
