@@ -134,15 +134,21 @@ func (tx *transaction) afterCommit() (err error) {
 }
 
 // warn logs the warnings of the new plans, and the invoked functions that took
-// something that is now replaced.
+// something that is now replaced, or that have become active too late.
 func (tx *transaction) warn() {
 	c := tx.commit
 	for _, r := range tx.realms {
 		p := tx.plans[r]
-		if was := c.superseded[r]; was != nil {
+		was := c.superseded[r]
+		if was != nil {
 			r.logWarnings(tx.ctx, p, was)
 		}
 		for _, n := range p.Invoked() {
+			if was != nil && !slices.ContainsFunc(was.Invoked(), func(o *node) bool { return o.Name == n.Name }) {
+				r.logger().WarnContext(tx.ctx, fmt.Sprintf("%s has become active, but is invoked only at the start; "+
+					"restart the program, or make it a component", n))
+				continue
+			}
 			for _, e := range n.Edges {
 				isReplaced := func(i *instance) bool { return slotOf(i.node.Load()) == slotOf(e.To) }
 				if e.Kind&(wiring.ByProvider|wiring.ByRef) == 0 && slices.ContainsFunc(c.replaced, isReplaced) {

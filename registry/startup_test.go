@@ -1,8 +1,11 @@
 package registry_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"log/slog"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -10,6 +13,7 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry"
+	"github.com/fitscan/fit/registry/config"
 	"github.com/fitscan/fit/registry/gen"
 )
 
@@ -52,4 +56,25 @@ func TestAFailedStartCallbackFailsTheStart(t *testing.T) {
 	require.Equal(t, boom, registry.Cause(create(t, r.module()).Start(background)))
 	assert.Equal(t, []string{"db#1"}, r.saw("start"))
 	assert.Equal(t, []string{"server#1", "db#1"}, r.saw("cleanup"))
+}
+
+func TestAFailedInvokedFunctionFailsTheStart(t *testing.T) {
+	r := newRig()
+	r.invokes("routes")
+	r.fail("start routes", errors.New("boom"))
+	assert.ErrorContains(t, create(t, r.module()).Start(background), "routes failed to run: boom")
+}
+
+func TestAReloadWarnsOfAnInvokedFunctionThatItActivates(t *testing.T) {
+	r, settings := newRig(), map[string]bool{}
+	r.invokes("always")
+	r.invokes("debug")
+	r.components[1].Flags |= gen.Inactive
+	var log bytes.Buffer
+	c := r.start(t, registry.WithConfig(config.Map(settings)), registry.WithLogger(slog.New(slog.NewTextHandler(&log, nil))))
+	settings["debug.active"] = true
+	require.NoError(t, c.Reload(background))
+	require.NoError(t, c.Reload(background))
+	assert.Equal(t, []string{"always#1"}, r.saw("start"))
+	assert.Equal(t, 1, strings.Count(log.String(), "has become active, but is invoked only at the start"), log.String())
 }

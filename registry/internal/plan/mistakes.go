@@ -102,6 +102,9 @@ func Failure(n *Node, verb string, cause error) error {
 	if cause == nil {
 		return nil
 	}
+	if verb == "create" && n.Flags&wiring.Invoked != 0 { // which creates nothing
+		verb = "run"
+	}
 	e := &fault.Phase{Component: FullName(n), Pos: n.Position(), Verb: verb, Cause: cause}
 	if n.Data.Plan != nil {
 		e.Secrets = n.Data.Plan.Secrets
