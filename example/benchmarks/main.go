@@ -14,7 +14,7 @@ import (
 
 type settings struct {
 	sizes     []int
-	parts     string // which of scan, build and run to measure
+	parts     string // which of scan, build, run and plain to measure
 	rounds    int
 	benchtime time.Duration
 	dir       string
@@ -23,7 +23,7 @@ type settings struct {
 func main() {
 	s := settings{}
 	sizes := flag.String("sizes", "100,1000,10000", "numbers of components")
-	flag.StringVar(&s.parts, "parts", "scan,build,run", "what to measure")
+	flag.StringVar(&s.parts, "parts", "scan,build,run,plain", "what to measure")
 	flag.IntVar(&s.rounds, "rounds", 5, "measurements to take the median of")
 	flag.DurationVar(&s.benchtime, "benchtime", 400*time.Millisecond, "length of one run-time measurement")
 	flag.StringVar(&s.dir, "keep", "", "synthesise into this folder and leave it there, for profiling")

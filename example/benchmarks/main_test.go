@@ -32,8 +32,8 @@ func TestEveryContenderDoesTheSameWork(t *testing.T) {
 		t.Skip("it builds every contender")
 	}
 	var out strings.Builder
-	require.NoError(t, run(settings{sizes: []int{40}, parts: "scan,build,run", rounds: 1, benchtime: time.Millisecond}, &out))
-	for _, contender := range []string{"fit", "wire", "fx", "dig", "do", "bare table"} {
+	require.NoError(t, run(settings{sizes: []int{40}, parts: "scan,build,run,plain", rounds: 1, benchtime: time.Millisecond}, &out))
+	for _, contender := range []string{"fit", "wire", "fx", "dig", "do", "bare table", "plain", "parallel"} {
 		assert.Contains(t, out.String(), "  "+contender+"  ")
 	}
 }

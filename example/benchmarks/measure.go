@@ -87,6 +87,11 @@ func (b *bench) measure(a *app) (results []result, err error) {
 		bare.render("cmd/main.go", "bare main", a)
 		results, err = append(results, b.build("fit", fit), b.build("wire", wire), b.build("no wiring", bare)), bare.err
 	}
+	if strings.Contains(b.parts, "plain") && cmp.Or(err, wire.err) == nil {
+		var plain []result
+		plain, err = b.plain(a, wire)
+		results = append(results, plain...)
+	}
 	if err = cmp.Or(err, fit.err, wire.err); err != nil || !strings.Contains(b.parts, "run") {
 		return results, err
 	}
@@ -136,14 +141,24 @@ func (b *bench) runs(a *app, wire *workspace) ([]result, error) {
 	for _, contender := range []string{"wire", "fx", "dig", "do", "table"} {
 		w.glue(contender, a)
 	}
-	injector, err := os.ReadFile(filepath.Join(wire.dir, "wired", "wire_gen.go"))
-	w.err = cmp.Or(w.err, err)
-	w.write("wired/wire_gen.go", injector)
+	w.copyInjector(wire)
 	w.render("table/table.go", "table runtime", nil)
 	w.render("extra/extra.go", "extra", a)
 	w.render("slow/slow.go", "slow", nil)
-	w.render("cmd/main.go", "runner", a)
+	w.render("cmd/main.go", "runner", "../app/... ../extra")
 	w.render("cmd/work.go", "work", a)
+	return b.runRunner(w)
+}
+
+// copyInjector gives w the injector that wire has generated in its own workspace.
+func (w *workspace) copyInjector(wire *workspace) {
+	injector, err := os.ReadFile(filepath.Join(wire.dir, "wired", "wire_gen.go"))
+	w.err = cmp.Or(w.err, err)
+	w.write("wired/wire_gen.go", injector)
+}
+
+// runRunner generates, builds and runs the program in w that times its works.
+func (b *bench) runRunner(w *workspace) ([]result, error) {
 	b.do(w, b.fitscan)
 	b.do(w, "go", "build", "-o", "runner.exe", "./cmd")
 	_, out := b.do(w, filepath.Join(w.dir, "runner.exe"), fmt.Sprint("-rounds=", b.rounds), fmt.Sprint("-test.benchtime=", b.benchtime))
@@ -151,6 +166,6 @@ func (b *bench) runs(a *app, wire *workspace) ([]result, error) {
 		return nil, w.err
 	}
 	var results []result
-	err = json.Unmarshal(out, &results)
+	err := json.Unmarshal(out, &results)
 	return results, err
 }

@@ -237,7 +237,10 @@ func (p *planner) link(in *instance, l resolve.Link) *model.Expr {
 		return p.link(in, l.Node.Links[0])
 	case l.Node != nil:
 		target := p.instance(l.Node, in)
-		in.unit.waitFor(target.unit)
+		if in.unit.waitFor(target.unit); target.value == nil { // the graph has no edges for a context
+			p.Errorf(l.Node, l.Node.Data.Pos, "dependency cycle: %s takes the context that %s provides, and is needed for it", l.Node.Name, p.Context.Name).
+				Hint("take the context as a parameter of injector %s", p.Name)
+		}
 		return target.value
 	case l.Group == nil:
 		return nil
@@ -263,10 +266,7 @@ func (p *planner) contextFor(in *instance) *model.Expr {
 	}
 	p.providing = true
 	defer func() { p.providing = false }()
-	if provided := p.link(in, resolve.Link{Node: p.Context}); provided != nil {
-		return provided
-	}
-	return p.context
+	return p.link(in, resolve.Link{Node: p.Context})
 }
 
 func background() *model.Expr {

@@ -177,6 +177,7 @@ func (j *Injection) reach() {
 		}
 	}
 	add(j.Result, nil)
+	add(j.Context, j.Result)
 	for _, n := range j.Invoked {
 		add(n, j.Result)
 	}
@@ -186,9 +187,6 @@ func (j *Injection) reach() {
 			add(e.To, n)
 		}
 		add(n.Decorator(), j.neededBy[n])
-		if n.Flags&wiring.Blocks != 0 || slices.ContainsFunc(n.Needs, func(m need) bool { return m.Type == typeset.ContextKey }) || len(n.Data.Initialize) > 0 {
-			add(j.Context, n)
-		}
 	}
 }
 

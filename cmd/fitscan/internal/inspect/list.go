@@ -24,7 +24,9 @@ type Component struct {
 func (g *Graph) component(i int) Component {
 	c := g.nodes[i].Component
 	typ := c.Type.Text
-	if g.nodes[i].Flags&wiring.Invoked != 0 {
+	if c.Kind == model.Injection { // it is no value, so it is shown with what it returns
+		typ = c.Needs[0].Type.Text
+	} else if g.nodes[i].Flags&wiring.Invoked != 0 {
 		typ = "func" // it gives nothing, so its type in the container means nothing
 	}
 	return Component{g.name(i), c.Aliases, typ, c.Package, g.traits(i), c.Pos}
