@@ -8,8 +8,10 @@ import (
 // Match answers a need from within s. asker is the component that has the
 // need, or nil for a lookup by the program.
 func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Problem[T, D]) {
-	if n := s.obvious(need, asker, nil); n != nil {
-		return Link[T, D]{Node: n}, nil
+	if s.asksOrdinarily(asker) {
+		if n := s.obvious(need, asker, nil); n != nil {
+			return Link[T, D]{Node: n}, nil
+		}
 	}
 	r := request[T, D]{space: s, need: need, asker: asker}
 	link, problem := r.match(need.Type)

@@ -46,7 +46,8 @@ const (
 func (g *Graph[T, D]) orderFrom(n *Node[T, D], marks []mark) bool {
 	marks[n.ID] = entered
 	for _, e := range n.Edges {
-		if !e.Strong() || !g.Holds(e.To) || marks[e.To.ID] == ordered {
+		// A node of an ancestor may have any ID, but is passed over in either case.
+		if id := int(e.To.ID); id >= len(marks) || marks[id] == ordered || !e.Strong() || !g.Holds(e.To) {
 			continue
 		}
 		if marks[e.To.ID] == entered || !g.orderFrom(e.To, marks) {

@@ -16,10 +16,14 @@ func (g *Graph[T, D]) Resolve() []*Problem[T, D] {
 	interceptors := g.graphInterceptors()
 	for _, n := range g.Nodes {
 		n.Links, links = links[:len(n.Needs):len(n.Needs)], links[len(n.Needs):]
-		first := len(edges)
+		first, ordinary := len(edges), n.Space.asksOrdinarily(n)
 		for i := range n.Needs {
 			need := &n.Needs[i]
-			if to := n.Space.obvious(need, n, recent); to != nil && to.Flags&Conditional == 0 {
+			var to *Node[T, D]
+			if ordinary {
+				to = n.Space.obvious(need, n, recent)
+			}
+			if to != nil && to.Flags&Conditional == 0 {
 				n.Links[i].Node, edges = to, append(edges, Edge[T, D]{to, int32(i), need.Flags.edgeKind()})
 			} else {
 				edges = g.link(n, i, edges)
@@ -46,12 +50,18 @@ type answer[T comparable, D any] struct {
 	node  *Node[T, D]
 }
 
+// asksOrdinarily reports whether no special rule applies to the requests that
+// asker, which may be nil, makes within s.
+func (s *Space[T, D]) asksOrdinarily(asker *Node[T, D]) bool {
+	return s.decoration == nil && !s.hasListed && (asker == nil || asker.Inner == nil && asker.Flags&Decorator == 0 && !s.hasLocalsFor(asker))
+}
+
 // obvious answers a need that exactly one ordinary component of s can meet, as
-// most needs are, and otherwise returns nil. recent is a cache whose length is a
-// power of two, or nil.
+// most needs are, and otherwise returns nil. It is for an asker that
+// asksOrdinarily. recent is a cache whose length is a power of two, or nil.
 func (s *Space[T, D]) obvious(need *Need[T], asker *Node[T, D], recent []answer[T, D]) *Node[T, D] {
 	var zero T
-	if need.Name != "" || need.Tag != zero || s.decoration != nil || s.hasListed || asker != nil && (asker.Inner != nil || asker.Flags&Decorator != 0 || s.hasLocalsFor(asker)) {
+	if need.Name != "" || need.Tag != zero {
 		return nil
 	}
 	hash := s.Types.Hash(need.Type)

@@ -22,21 +22,27 @@ func newNameIndex(size int) nameIndex {
 	return nameIndex{make([]int32, 1<<bits.Len(uint(size))), make([]nameEntry, 0, size)}
 }
 
-// hashName is FNV-1a.
+// hashName takes four bytes at a time, which the compiler loads as one word.
 func hashName(name string) uint32 {
-	hash := uint32(2166136261)
-	for k := range len(name) {
-		hash = (hash ^ uint32(name[k])) * 16777619
+	const goldenRatio = 0x9e3779b97f4a7c15
+	var hash uint64
+	for ; len(name) >= 4; name = name[4:] {
+		word := uint32(name[0]) | uint32(name[1])<<8 | uint32(name[2])<<16 | uint32(name[3])<<24
+		hash = (hash ^ uint64(word)) * goldenRatio
 	}
-	return hash
+	for k := range len(name) {
+		hash = (hash ^ uint64(name[k])) * goldenRatio
+	}
+	return uint32(hash >> 32)
 }
 
 func (x *nameIndex) bucket(hash uint32) *int32 { return &x.buckets[int(hash>>8)&(len(x.buckets)-1)] }
 
 func (x *nameIndex) add(name string, number int) {
 	hash := hashName(name)
-	x.entries = append(x.entries, nameEntry{hash, int32(number), *x.bucket(hash)})
-	*x.bucket(hash) = int32(len(x.entries))
+	latest := x.bucket(hash)
+	x.entries = append(x.entries, nameEntry{hash, int32(number), *latest})
+	*latest = int32(len(x.entries))
 }
 
 // find yields the numbers that may have been added under name, the latest first.

@@ -99,6 +99,7 @@ func Reaches(n *Node, s *Space) bool {
 
 // findCosts works out, dependencies first, what building each node involves.
 func (p *Plan) findCosts() {
+	watched := p.Watched()
 	for _, n := range p.Graph.Order {
 		d := &n.Data
 		if eager(n) {
@@ -107,7 +108,7 @@ func (p *Plan) findCosts() {
 		if n.Flags&wiring.Blocks != 0 || d.Roles&postConstructs != 0 || len(More(n).Initialize) > 0 || len(p.Interceptors) > 0 {
 			d.Roles |= MayBlock
 		}
-		plain := !p.Watched() && n.Flags&wiring.Around == 0 && !n.Replaced() && (d.Def.More == nil || onlyDescribes(d.Def.More))
+		plain := !watched && n.Flags&wiring.Around == 0 && !n.Replaced() && (d.Def.More == nil || onlyDescribes(d.Def.More))
 		for _, l := range n.Links {
 			if l.Group == nil || l.Group.Shape != wiring.Builtin {
 				continue

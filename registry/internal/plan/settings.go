@@ -23,16 +23,20 @@ func (p *Plan) bindSettings() {
 		}
 		specs := make(map[*Node][]conf.Spec)
 		var all []conf.Spec
+		var configured []*Node
 		for _, n := range v.Space.All() {
 			for k := range More(n).Settings {
 				spec := specOf(n, k)
 				specs[n], all = append(specs[n], spec), append(all, spec)
+				if k == 0 {
+					configured = append(configured, n)
+				}
 			}
 		}
 		if len(all) > 0 {
 			v.Config = v.Config.WithSecrets(all)
 		}
-		for _, n := range v.Space.All() {
+		for _, n := range configured {
 			for _, spec := range specs[n] {
 				bound, errs := v.Config.Bind(spec)
 				p.findingsOf(n).Settings = append(n.Data.Settings, bound)
