@@ -40,15 +40,19 @@ func TestPrograms(t *testing.T) {
 	runAll(t, work, programs)
 }
 
-// TestFilesOfFormat1StillWork runs programs on the generated files that they were
+// TestCommittedFilesStillWork runs programs on the generated files that they were
 // committed with. Those stand for users' files, so they are never recorded again.
-func TestFilesOfFormat1StillWork(t *testing.T) {
-	work, programs := t.TempDir(), goldens(t, "format1/*")
-	for _, g := range programs {
-		g.frozen = true
-		g.extract(t, work)
+func TestCommittedFilesStillWork(t *testing.T) {
+	for _, format := range []string{"format1", "format2"} {
+		t.Run(format, func(t *testing.T) {
+			work, programs := t.TempDir(), goldens(t, format+"/*")
+			for _, g := range programs {
+				g.frozen = true
+				g.extract(t, work)
+			}
+			runAll(t, work, programs)
+		})
 	}
-	runAll(t, work, programs)
 }
 
 // runAll vets, builds and runs the programs that are in the folder work.
