@@ -164,3 +164,16 @@ func TestTheLoggerOfFxIsToldOfItsHooks(t *testing.T) {
 	require.Len(t, log.callers, 2)
 	assert.Contains(t, log.callers[0], "sample/legacy.")
 }
+
+func TestARefLetsFxFollowARefresh(t *testing.T) {
+	c, err := fitgen.New()
+	require.NoError(t, err)
+	var ref registry.Ref[*orders.Monitor]
+	app := fx.New(fitfx.Join(c, legacy.Module, fx.Supply(&legacy.Journal{}), fx.NopLogger,
+		fitfx.Provide[legacy.Orders](), fitfx.Provide[registry.Ref[*orders.Monitor]](), fx.Populate(&ref)))
+	require.NoError(t, app.Start(t.Context()))
+	before := ref.Get()
+	require.NoError(t, registry.Refresh[*orders.Monitor](t.Context(), c))
+	assert.NotSame(t, before, ref.Get())
+	require.NoError(t, app.Stop(t.Context()))
+}
