@@ -185,3 +185,12 @@ func TestALargeCallThatIsRefusedUnreadSaysWhy(t *testing.T) {
 		assert.ErrorContains(t, err, why)
 	}
 }
+
+func TestAMiddlewareMayChangeTheLengthOfABody(t *testing.T) {
+	handler := greeting(t)
+	server := listen(t, func(w http.ResponseWriter, r *http.Request) {
+		r.Body = io.NopCloser(io.MultiReader(strings.NewReader("    "), r.Body))
+		handler.ServeHTTP(w, r)
+	})
+	assert.Equal(t, "hello Ann", dial(t, map[string]string{"url": server.URL, "token": "t"}).greet("Ann"))
+}

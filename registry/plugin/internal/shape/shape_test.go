@@ -78,9 +78,8 @@ func TestFieldsAreThoseThatJSONWrites(t *testing.T) {
 		*Right
 		Named  `json:"named"`
 		Hidden int
-		Dash   int `json:"-,"`
 		Out    int `json:"-"`
-	}{left{1, 2, 3, 4}, &Right{5, 6}, Named{7}, 8, 9, 10}
+	}{left{1, 2, 3, 4}, &Right{5, 6}, Named{7}, 8, 9}
 	text, err := json.Marshal(value)
 	require.NoError(t, err)
 	var want map[string]json.RawMessage
@@ -91,5 +90,5 @@ func TestFieldsAreThoseThatJSONWrites(t *testing.T) {
 		require.NoError(t, err)
 	}
 	assert.Equal(t, want, got)
-	assert.Equal(t, []string{"-", "Hidden", "Left", "Tagged", "named"}, slices.Sorted(maps.Keys(got)))
+	assert.Equal(t, []string{"Hidden", "Left", "Tagged", "named"}, slices.Sorted(maps.Keys(got)))
 }

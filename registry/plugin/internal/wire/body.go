@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
 	"strings"
 	"sync"
 
@@ -119,37 +120,38 @@ var (
 	errBadSizes = errors.New("the sizes of its parts do not add up to its length")
 )
 
-// readMessage fills in m from a body of at most limit bytes. length is -1 if it is not
-// known. It reads to the end, after which net/http notices a peer that leaves.
+// readMessage fills in m from a body of at most limit bytes. It reads to the end, after
+// which net/http notices a peer that leaves. length is only a hint, or -1: a middleware
+// that decompresses the body may leave it as it was.
 func readMessage(m message, from io.Reader, contentType string, length, limit int64) error {
 	if length > limit {
 		return errTooLarge
 	}
-	r := &bodyReader{from: from, left: length, overrun: errBadSizes}
-	if length < 0 {
-		r.left, r.overrun = limit, errTooLarge
+	if strings.HasPrefix(contentType, partsType) {
+		return (&bodyReader{from, limit}).readParts(m)
 	}
-	if contentType == partsType {
-		return r.readParts(m)
-	}
-	text, err := r.rest(length)
-	if err != nil {
+	text := bytes.NewBuffer(make([]byte, 0, max(length, 0)+bytes.MinRead))
+	switch n, err := text.ReadFrom(io.LimitReader(from, min(limit, math.MaxInt64-1)+1)); {
+	case err != nil:
 		return err
+	case n > limit:
+		return errTooLarge
 	}
-	return json.Unmarshal(text, m)
+	return json.Unmarshal(text.Bytes(), m)
 }
 
-// A bodyReader allocates no more than the body may hold, whatever sizes that states.
+// A bodyReader allocates no more than a body may hold, whatever sizes that states.
 type bodyReader struct {
 	from io.Reader
 	left int64
-	// overrun is the error for a need of more than is left.
-	overrun error
 }
 
 func (r *bodyReader) claim(size int64) error {
-	if size < 0 || size > r.left {
-		return r.overrun
+	switch {
+	case size < 0:
+		return errBadSizes
+	case size > r.left:
+		return errTooLarge
 	}
 	r.left -= size
 	return nil
@@ -172,22 +174,6 @@ func (r *bodyReader) text(size int64) (string, error) {
 	text.Grow(int(size))
 	err := transfer(&text, r.from, size)
 	return text.String(), err
-}
-
-// rest reads what is left, whose length is negative if it is not known.
-func (r *bodyReader) rest(length int64) ([]byte, error) {
-	if length < 0 {
-		data, err := io.ReadAll(io.LimitReader(r.from, r.left))
-		if err == nil && r.end() != nil {
-			err = r.overrun
-		}
-		return data, err
-	}
-	data, err := r.bytes(length)
-	if err == nil {
-		err = r.end()
-	}
-	return data, err
 }
 
 func (r *bodyReader) end() error {
