@@ -111,6 +111,7 @@ func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 		{"a.ini", "", "a.ini: unknown configuration format"},
 		{"a.toml", "a = 1\nb = hunter2", "a.toml:2: invalid TOML: expected a value; text needs quotes"},
 		{"a.toml", "a = 1\nb = 'x' hunter2", "a.toml:2: invalid TOML: expected a top-level item to end"},
+		{"a.toml", "a = 1\nb =\u00a0'hunter2'", "a.toml:2: invalid TOML: the line has no-break spaces"},
 		{"a.toml", "a = 1\nb = 1hunter2", "a.toml:2: invalid TOML"},
 		{"a.toml", "a = 1\nb = \"\\hunter2\"", "a.toml:2: invalid TOML: a string has an invalid escape"},
 		{"a.toml", "a = 1\nb = \"hunter2\nc = 1", "a.toml:2: invalid TOML"},

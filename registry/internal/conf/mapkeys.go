@@ -150,7 +150,7 @@ func (g *grouping) addVariable(m match) {
 	if written := m.key[m.starts[m.used]:m.end(m.used+n)]; slices.Contains(names, written) {
 		names = []string{written}
 	}
-	if g.relaxed && n < m.left() { // only the final reader knows where the name is cut
+	if g.relaxed && n < m.left() && !notIndex(m.folded[m.used+n]) { // it may add an item, whose type only the final reader knows
 		g.addTo(m.name(m.left()), m, m.left())
 	}
 	if len(names) == 0 && m.node.file == nil {

@@ -30,7 +30,11 @@ func Parse(f *syntax.File, text string) (*conf.Node, error) {
 	}
 	var fault toml.ParseError
 	if _, invalid := toml.Decode(text, new(map[string]any)); errors.As(invalid, &fault) {
-		return nil, f.Errorf(max(fault.Position.Line, 1), "invalid TOML: %s", withoutValues(fault.Message))
+		lines, line := strings.Split(text, "\n"), max(fault.Position.Line, 1)
+		if line <= len(lines) && strings.Contains(lines[line-1], "\u00a0") {
+			return nil, f.Errorf(line, "invalid TOML: the line has no-break spaces; replace them with plain ones")
+		}
+		return nil, f.Errorf(line, "invalid TOML: %s", withoutValues(fault.Message))
 	} else if invalid != nil || err != nil {
 		return nil, f.Errorf(w.line, "invalid TOML")
 	}

@@ -65,7 +65,8 @@ func valueOf(tree *conf.Tree, v any, path []string) *Value {
 		return list
 	}
 	text, origin, ok, _ := tree.Text(path...) // binding has reported any error
-	if !ok && v != nil {                      // a placeholder has led elsewhere, or a neighbour has a similar name
+	// The path may miss v: a placeholder has led elsewhere, or a neighbour has a similar name.
+	if _, isText := v.(string); isText || !ok && v != nil {
 		text = fmt.Sprint(v)
 	}
 	return &Value{Text: text, Origin: origin}
