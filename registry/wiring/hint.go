@@ -91,6 +91,19 @@ func (p *Problem[T, D]) spaces() []*Space[T, D] {
 	return all
 }
 
+// Hidden reports whether an ancestor has a component of the very type that is wanted,
+// and keeps it to itself.
+func (p *Problem[T, D]) Hidden() bool {
+	for s := p.space.Parent; s != nil && p.Kind == NotFound; s = s.Parent {
+		for n := range s.OfType(p.Want.Type) {
+			if p.hidden(n) != "" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // hidden explains why the asker cannot see n. It is empty if the asker can.
 func (p *Problem[T, D]) hidden(n *Node[T, D]) string {
 	if n.KeptFrom(p.Node) {

@@ -71,10 +71,13 @@ func (p *Plan) Hopeless() bool {
 
 // Explain turns the failure of a lookup in v into an error. Its hints name the
 // inactive components that would have matched, followed by the given ones. It
-// starts with the position of the code that has called the container.
+// starts with the position of the code that has called the container, unless the
+// fault is in the marks of an ancestor's component, whose position it then gives.
 func (v *View) Explain(problem *Problem, hints ...string) error {
 	hints = append(v.absenceHints(problem), hints...)
 	switch {
+	case problem.Hidden():
+		return problemError(problem, hints...)
 	case len(hints) > 0 || problem.Kind != wiring.NotFound:
 	case len(problem.Hints()) > 0:
 		hints = []string{staleHint}
