@@ -77,7 +77,7 @@ func (d Directive) Check(place Place, before []Directive) *Error {
 var synonyms = map[string]string{
 	"bean": "component", "provide": "component", "provider": "component", "factory": "component",
 	"autowired": "inject", "primary": "preferred", "qualifier": "tag", "transient": "prototype",
-	"init": "initialize", "start": "initialize", "postconstruct": "initialize",
+	"init": "initialize", "postconstruct": "initialize",
 	"stop": "destroy", "close": "destroy", "predestroy": "destroy",
 	"decorator": "decorate", "wrap": "decorate", "aspect": "around",
 }
@@ -94,6 +94,9 @@ func unknownVerb(verb, rest string) *Error {
 	}
 	if near != "" {
 		err.Hint, err.Fixed = "did you mean "+Prefix+near+"?", Prefix+near+rest
+	}
+	if strings.EqualFold(verb, "start") { // which other containers use for both
+		err.Hint, err.Fixed = "did you mean "+Prefix+"initialize, which must return, or "+Prefix+"run, which lasts as long as the program?", ""
 	}
 	return err
 }

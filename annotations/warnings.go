@@ -18,7 +18,9 @@ const (
 	Mock            Warning = "mock"
 	NeverClosed     Warning = "never-closed"
 	NoEffect        Warning = "no-effect"
+	NotYetSet       Warning = "not-yet-set"
 	OtherBuild      Warning = "other-build"
+	RunReturns      Warning = "run-returns"
 	SecondInstance  Warning = "second-instance"
 	Signature       Warning = "signature"
 	StructTag       Warning = "struct-tag"
@@ -30,8 +32,8 @@ const (
 // Warnings returns the code of every kind of warning.
 func Warnings() []Warning {
 	return []Warning{
-		Accidental, BuiltEmpty, EmptyCollection, LiteralValue, Mock, NeverClosed, NoEffect, OtherBuild,
-		SecondInstance, Signature, StructTag, UnmetLookup, Unlinked, UnusedAllow,
+		Accidental, BuiltEmpty, EmptyCollection, LiteralValue, Mock, NeverClosed, NoEffect, NotYetSet, OtherBuild,
+		RunReturns, SecondInstance, Signature, StructTag, UnmetLookup, Unlinked, UnusedAllow,
 	}
 }
 

@@ -57,3 +57,13 @@ func TestReplaceWarnsOnceOfTheRealComponent(t *testing.T) {
 	named(t, c, "bank")
 	assert.Equal(t, 1, strings.Count(log.String(), "the real bank is built although it was replaced"))
 }
+
+func TestHintsForAForgottenMarkAndForgottenBrackets(t *testing.T) {
+	user := gen.Component{Name: "user", Type: (*word)(nil), Flags: gen.External}
+	visit := makes("visit", gen.Scoped, func([]any) *part { return &part{} }, needs[word]())
+	assert.ErrorContains(t, create(t, moduleOf(user, visit)).Start(background), "mark its declaration //fit:scoped too")
+
+	app := makes("app", 0, func([]any) *part { return &part{} }, needs[io.Writer]())
+	out := makes("out", 0, func([]any) *bytes.Buffer { return nil })
+	assert.ErrorContains(t, create(t, moduleOf(app, out), registry.Replace(&strings.Builder{})).Start(background), "registry.Replace[io.Writer](…)")
+}

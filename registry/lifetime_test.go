@@ -4,8 +4,10 @@ package registry_test
 
 import (
 	"context"
+	"log/slog"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -219,5 +221,17 @@ func TestACycleOfScopedLookupsIsAnError(t *testing.T) {
 				require.NoError(t, err)
 			}
 		}
+	})
+}
+
+func TestASlowStartSaysWhatItWaitsFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.add("server", 0)
+		r.on("init server", sleeps(time.Minute))
+		var log strings.Builder
+		r.start(t, registry.WithLogger(slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{Level: slog.LevelWarn}))))
+		synctest.Wait()
+		assert.Contains(t, log.String(), "the start has taken 10s and is still waiting for server (server.go:1:1)")
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/deadline"
@@ -13,6 +14,9 @@ import (
 	"github.com/fitscan/fit/registry/internal/ownership"
 	"github.com/fitscan/fit/registry/internal/plan"
 )
+
+// slowStart is when a start says what it is waiting for, in case that never returns.
+const slowStart = 10 * time.Second
 
 // Start checks the whole graph and its configuration, builds the eager
 // singletons, and freezes the container. On a container that serves it does
@@ -40,6 +44,10 @@ func (r *realm) start(ctx context.Context) (err error) {
 		return r.joinStart(ctx, start)
 	}
 	defer func() { start.end(err) }()
+	defer time.AfterFunc(slowStart, func() {
+		r.logger().WarnContext(ctx, fmt.Sprintf("the start has taken %s and is still%s; "+
+			"what lasts as long as the program belongs in a //fit:run method", slowStart, cmp.Or(r.waitingFor(), " under way")))
+	}).Stop()
 
 	result := make(chan error, 1)
 	if ctx.Done() == nil {

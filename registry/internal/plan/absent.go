@@ -51,6 +51,9 @@ func (v *View) absenceHints(problem *Problem) []string {
 		for _, a := range absent {
 			if a.wouldMeet(&problem.Want) {
 				hints = append(hints, cmp.Or(a.name, typekey.Describe(a.typ))+" "+a.why)
+				if a.why == notSupplied && problem.Node != nil && problem.Node.Flags&wiring.Scoped != 0 {
+					hints = append(hints, "to supply it to each scope, mark its declaration //fit:scoped too")
+				}
 			}
 		}
 	}

@@ -46,10 +46,26 @@ func (p *Plan) findSwaps() (swaps []swap, misses []mistake) {
 		case problem == nil || len(root.absenceHints(problem)) > 0:
 			swaps = append(swaps, swap{fake: fake})
 		default:
-			misses = append(misses, mistake{err: fmt.Errorf("cannot replace %s: %w", typekey.Describe(fake.Type), problemError(problem))})
+			misses = append(misses, mistake{err: fmt.Errorf("cannot replace %s: %w", typekey.Describe(fake.Type), problemError(problem, p.bracketHints(fake)...))})
 		}
 	}
 	return swaps, misses
+}
+
+// bracketHints names the needed interfaces that a fake implements. If Replace is called
+// without brackets, Go infers the fake's own type, which no component has.
+func (p *Plan) bracketHints(fake *setup.Value) (hints []string) {
+	for _, n := range p.Graph.Nodes {
+		for _, d := range n.Needs {
+			if d.Type == nil || d.Type == fake.Type || !typekey.Fits(fake.Type, d.Type) || typekey.Type(d.Type).NumMethod() == 0 {
+				continue
+			}
+			if hint := fmt.Sprintf("name the type to replace in brackets: registry.Replace[%s](…)", typekey.Describe(d.Type)); !slices.Contains(hints, hint) {
+				hints = append(hints, hint)
+			}
+		}
+	}
+	return hints
 }
 
 // find matches a need in the first of the plan's containers that has an answer,

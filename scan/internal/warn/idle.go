@@ -105,3 +105,42 @@ func (c *checker) idleInterceptor(g Graph, n *model.Node) {
 	}
 	e.Hint("add such a component, or remove the interceptor")
 }
+
+// idleWrappers warns of a component that takes an interface, implements it too, and has
+// no use: others get what it wraps.
+func (c *checker) idleWrappers(g Graph) {
+	taken, rivals := map[int]bool{}, map[int]bool{}
+	for _, l := range g.Lookups {
+		for _, target := range l.Targets {
+			taken[target] = true
+		}
+	}
+	for _, n := range g.Nodes {
+		for _, l := range n.Links {
+			for _, target := range l.Targets {
+				taken[target] = true
+			}
+			for _, rival := range l.Rivals {
+				rivals[rival] = true
+			}
+		}
+	}
+	for index, n := range g.Nodes {
+		comp := n.Component
+		if taken[index] || !rivals[index] || g.Open || !c.own(comp) || n.Role != "" || len(comp.Run)+len(comp.Initialize)+len(comp.Tags) > 0 || n.Flags&wiring.Preferred != 0 {
+			continue
+		}
+		for _, asker := range g.Nodes {
+			for k, l := range asker.Links {
+				need := asker.Component.Needs[k]
+				wraps := slices.ContainsFunc(n.Links, func(own model.Link) bool { return slices.Equal(own.Targets, l.Targets) })
+				if asker != n && l.Reason == model.ByType && slices.Contains(l.Rivals, index) && wraps && !taken[index] {
+					taken[index] = true
+					c.list.At(comp.Pos, "%s has no effect as a wrapper of %s: nothing takes it", n.Name, need.Type.Text).Warn(annotations.NoEffect).
+						Note(need.Pos, "%s (%s) gets %s, which is declared as exactly that type", asker.Name, need.Pos, g.Nodes[l.Targets[0]].Name).
+						Hint("write //fit:decorate on a function that takes a %s and returns one", need.Type.Text)
+				}
+			}
+		}
+	}
+}

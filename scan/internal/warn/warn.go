@@ -88,6 +88,8 @@ func Check(prog Program, list *report.List) {
 		c.literalValues(p)
 		for _, comp := range p.components() {
 			c.builtEmpty(p, comp)
+			c.earlyReads(p, comp)
+			c.detachedRuns(p, comp)
 			if !p.Plain {
 				c.neverClosed(comp)
 				c.nearRoles(comp)
@@ -99,6 +101,7 @@ func Check(prog Program, list *report.List) {
 	}
 	for _, g := range prog.Graphs {
 		c.doubtfulWinners(g)
+		c.idleWrappers(g)
 	}
 	c.idleDirectives()
 }
