@@ -13,6 +13,7 @@ import (
 )
 
 type settings struct {
+	cpu       bool
 	sizes     []int
 	parts     string // which of scan, build, run and plain to measure
 	rounds    int
@@ -27,6 +28,7 @@ func main() {
 	flag.IntVar(&s.rounds, "rounds", 5, "measurements to take the median of")
 	flag.DurationVar(&s.benchtime, "benchtime", 400*time.Millisecond, "length of one run-time measurement")
 	flag.StringVar(&s.dir, "keep", "", "synthesise into this folder and leave it there, for profiling")
+	flag.BoolVar(&s.cpu, "cpu", false, "time the generators and go build by their CPU time, which a busy machine changes less")
 	flag.Parse()
 	for word := range strings.SplitSeq(*sizes, ",") {
 		size, err := strconv.Atoi(word)

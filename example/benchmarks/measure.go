@@ -54,7 +54,11 @@ func (b *bench) do(w *workspace, args ...string) (result, []byte) {
 		w.err = fmt.Errorf("%s: %w\n%s%s", strings.Join(args, " "), err, out, &stderr)
 		return result{}, nil
 	}
-	return result{Nanoseconds: float64(time.Since(began)), Bytes: peakMemory(cmd.ProcessState)}, out
+	took := time.Since(began)
+	if b.cpu {
+		took = cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime() // on Unix, with that of its children
+	}
+	return result{Nanoseconds: float64(took), Bytes: peakMemory(cmd.ProcessState)}, out
 }
 
 // median runs a command once to warm up, and then in each round after prepare.
