@@ -20,6 +20,10 @@ import (
 // reference matches Name, pkg.Name and import/path.Name.
 var reference = regexp.MustCompile(`[\pL_][\pL\pN_./~-]*`)
 
+// PathPrefix marks a qualifier as an import path although it is one word, as in
+// std/log.Default beside a package of the user's that is called log.
+const PathPrefix = "std/"
+
 // References returns the Go names in the arguments of m.
 func References(m *marks.Mark) []string {
 	var names []string

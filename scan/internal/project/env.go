@@ -147,7 +147,7 @@ func (p *pass) find(from *load.Package, f *load.File, qualifier, name string) (*
 		return nil, nil
 	}
 	if strings.Contains(qualifier, "/") {
-		return p.build.Import(qualifier)
+		return p.build.Import(strings.TrimPrefix(qualifier, collect.PathPrefix))
 	}
 	if dep, err := p.build.ImportNamed(from, f, qualifier); dep != nil || err != nil {
 		return dep, err

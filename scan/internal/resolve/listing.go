@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -92,14 +93,15 @@ func (l *lister) line(d *marks.Decl, m *marks.Mark, args []annotations.Arg) (ite
 		return fullName.ReplaceAllStringFunc(text, func(ref string) string {
 			qualifier, name := collect.SplitReference(ref)
 			if path, known := paths[qualifier]; known {
-				return path + "." + name
+				return cmp.Or(path, qualifier) + "." + name
 			}
-			if strings.Contains(qualifier, "/") {
-				if pkg, err := l.world.PackageName(qualifier); err == nil {
-					paths[pkg] = qualifier
-				}
+			path := strings.TrimPrefix(qualifier, collect.PathPrefix)
+			pkg, err := l.world.PackageName(path)
+			if err != nil {
+				return ref
 			}
-			return ref
+			paths[pkg] = asQualifier(path)
+			return paths[pkg] + "." + name
 		})
 	}
 	for _, arg := range args {
@@ -119,24 +121,33 @@ func (l *lister) line(d *marks.Decl, m *marks.Mark, args []annotations.Arg) (ite
 	return items
 }
 
-// qualifiers returns the import path of each package of the root whose name is
-// unique there, and is not that of an import of file. What other roots scan has no
-// bearing on an injector.
+// asQualifier spells an import path so that it cannot be taken for a package's name.
+func asQualifier(path string) string {
+	if strings.Contains(path, "/") {
+		return path
+	}
+	return collect.PathPrefix + path
+}
+
+// qualifiers returns what the names of the root's packages stand for: what other
+// roots scan has no bearing on an injector. The path is empty for a name that an
+// import of file or several packages have, which is looked up as in any directive.
 func (l *lister) qualifiers(file *ast.File) map[string]string {
-	paths, taken := map[string]string{}, map[string]bool{}
+	paths := map[string]string{}
 	for _, spec := range file.Imports {
 		if spec.Name != nil {
-			taken[spec.Name.Name] = true
+			paths[spec.Name.Name] = ""
 		} else if name, err := l.world.PackageName(strings.Trim(spec.Path.Value, "\"`")); err == nil {
-			taken[name] = true
+			paths[name] = ""
 		}
 	}
 	for _, m := range l.root.Members {
 		name := m.Types.Name()
-		if delete(paths, name); !taken[name] && m.Package != l.home {
-			paths[name] = m.Types.Path()
+		if _, taken := paths[name]; taken || m.Package == l.home {
+			paths[name] = ""
+		} else {
+			paths[name] = asQualifier(m.Types.Path())
 		}
-		taken[name] = true
 	}
 	return paths
 }

@@ -170,7 +170,10 @@ func (r *root) spell(code model.Code, qualifiers map[string]string) string {
 				return name + "."
 			}
 		}
-		qualifiers[pkg] = path
+		_, hidden := qualifiers[path]
+		if qualifiers[pkg] = path; hidden { // the path alone would be read as another package's name
+			return "std/" + path + "."
+		}
 		return path + "."
 	})
 }

@@ -83,8 +83,11 @@ func typeName(t types.Type) string {
 	if obj == nil {
 		return "value"
 	}
-	if _, many := t.(*types.Slice); many {
+	switch t.(type) {
+	case *types.Slice:
 		return obj.Name() + "s"
+	case *types.Map:
+		return obj.Name() + "Map"
 	}
 	return obj.Name()
 }
