@@ -208,3 +208,11 @@ func TestBlocksReachTheirOwnComponent(t *testing.T) {
 		assert.Contains(t, got.stderr, c.fault)
 	}
 }
+
+func TestAdviceOnAKeyThatMissesItsBlock(t *testing.T) {
+	every := key("every")
+	every.Flags = gen.Required
+	got := trial{components: []gen.Component{reader("jobs.Worker", every)}, files: map[string]string{"application.yaml": "worker:\n  every: 5s"}}.run(t)
+	assert.Contains(t, got.stderr, "unknown key worker.every; did you mean jobs.Worker.every?")
+	assert.Contains(t, got.stderr, "set it in application.yaml or a file that --config names, with --jobs.Worker.every=")
+}

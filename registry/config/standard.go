@@ -48,7 +48,7 @@ func (s standard) ForMain(all []conf.Flag, envPrefix string) Source {
 }
 
 func (s standard) Layers(l *conf.Loader) ([]conf.Layer, error) {
-	l.EnvPrefix = s.envPrefix
+	l.EnvPrefix, l.Standard = s.envPrefix, true
 	layers, err := s.files(l, "application")
 	errs := []error{err}
 	layers = append(layers, conf.Layer{Profiled: func(profiles []string) ([]conf.Layer, error) {

@@ -153,8 +153,12 @@ func (p place) origin(origin string) string {
 }
 
 func (b *binder) missing(p place, what string) *value {
-	name := setting.Variable(b.tree.loader.orEmpty().EnvPrefix, p.key)
-	return b.fail(p, "", "%s; set it in a configuration file, with --%s=..., or in the variable %s", what, p.key, name)
+	loader := b.tree.loader.orEmpty()
+	if !loader.Standard {
+		return b.fail(p, "", "%s; set it in a source that is given to registry.WithConfig, since no other file, flag or variable is read", what)
+	}
+	return b.fail(p, "", "%s; set it in application.yaml or a file that --config names, with --%s=..., or in the variable %s",
+		what, p.key, setting.Variable(loader.EnvPrefix, p.key))
 }
 
 // bind gives what c sets of a t, or nil if it sets nothing or is at fault.

@@ -145,7 +145,7 @@ func TestRequired(t *testing.T) {
 	}
 	s := spec[server]("c")
 	s.Nested = []conf.Nested{{Field: "Region", Key: "zone", Required: true}, {Field: "TLS.Key", Required: true}}
-	assert.Equal(t, "c.zone (for app.App): required, but not set; set it in a configuration file, with --c.zone=..., or in the variable C_ZONE",
+	assert.Equal(t, "c.zone (for app.App): required, but not set; set it in a source that is given to registry.WithConfig, since no other file, flag or variable is read",
 		failure(t, nil, s))
 	assert.True(t, bind(t, load(t, args("--c.zone=a")), s).Present())
 	assert.Contains(t, failure(t, load(t, args("--c.zone=a --c.tls.cert=x")), s), "c.tls.key (for app.App): required")

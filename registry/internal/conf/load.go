@@ -46,6 +46,8 @@ type Layer struct {
 type Loader struct {
 	// EnvPrefix is that of the variables that are read, for messages.
 	EnvPrefix string
+	// Standard says that the standard files, variables and flags are among the sources.
+	Standard bool
 
 	props map[string]string
 	asked []string // the keys given to Prop

@@ -1,6 +1,7 @@
 package conf
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -24,13 +25,14 @@ func (t *Tree) Strays(known []string) []Stray {
 	}
 	var strays []Stray
 	speller := sync.OnceValue(func() *setting.Speller { return setting.NewSpeller(known) })
+	shortened := sync.OnceValue(func() map[string]string { return shortForms(known) })
 	t.root.walkUnknown(slices.Concat(known, t.Mentioned()), func(name string, m match) {
 		if m.node.Aimed {
 			strays = append(strays, Stray{name, m.node.Origin, speller().Suggest(name, m.variable(), true)})
 			return
 		}
 		leaves(name, m.node, func(name string, n *Node) bool {
-			suggestion := speller().Suggest(name, m.variable(), false)
+			suggestion := cmp.Or(speller().Suggest(name, m.variable(), false), shortened()[setting.Fold(name)])
 			if suggestion != "" {
 				strays = append(strays, Stray{Key: name, Origin: n.Origin, Suggestion: suggestion})
 			}
@@ -38,6 +40,18 @@ func (t *Tree) Strays(known []string) []Stray {
 		})
 	})
 	return strays
+}
+
+// shortForms leads from "pkg.key" and from "type.key" to each known "pkg.Type.key". A
+// component's default name has two parts, and people write one.
+func shortForms(known []string) map[string]string {
+	forms := map[string]string{}
+	for _, key := range known {
+		if parts := strings.SplitN(key, ".", 3); len(parts) == 3 && parts[1] != strings.ToLower(parts[1]) {
+			forms[setting.Fold(parts[0]+"."+parts[2])], forms[setting.Fold(parts[1]+"."+parts[2])] = key, key
+		}
+	}
+	return forms
 }
 
 // leaves visits n and, for as long as visit returns true, the entries below it.
