@@ -87,20 +87,26 @@ func (b *builder) settleLifetime(i *instance) error {
 		x.lifetime.IgnoreHalt()
 		return nil
 	case n.Flags&wiring.Prototype != 0:
-		return x.lifetime.Detach(nil)
-	case b.tree.carrierOf(b.ctx) != nil || b.tx != nil:
-		// The values of a request, a refresh or another instance must not be kept.
-		return x.lifetime.Detach(realmOf(n).stage.values())
+		return x.lifetime.Detach()
 	}
-	return x.lifetime.Detach(nil)
+	return i.detachLifetime(b.ctx, b.tx != nil)
+}
+
+// detachLifetime frees the context of a long-lived instance from its caller's. It must not
+// keep the values of a request, of another instance or of a refresh.
+func (i *instance) detachLifetime(caller context.Context, refreshing bool) error {
+	x := i.extra
+	if refreshing || x.tree.carrierOf(caller) != nil {
+		x.lifetime.UseValues(realmOf(i.node.Load()).stage.values())
+	}
+	return x.lifetime.Detach()
 }
 
 // callWithLifetime calls a method of the finished singleton i with the context that
 // i was built with. For the length of the call, that follows ctx again.
 func (i *instance) callWithLifetime(ctx context.Context, f func(context.Context) error) error {
-	x := i.extra
-	x.lifetime.Follow(ctx, nil)
-	defer x.lifetime.Detach(nil)
+	i.extra.lifetime.Follow(ctx, nil)
+	defer i.detachLifetime(ctx, false)
 	return f(i.context())
 }
 

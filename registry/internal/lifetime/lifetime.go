@@ -40,16 +40,19 @@ func (c *Context) Follow(caller, halt context.Context) {
 	c.watchLocked()
 }
 
-// Detach ends the following. From then on c has the values of the given context, or
-// those that it had if that is nil. It returns the error of c if that has ended.
-func (c *Context) Detach(values context.Context) error {
+// Detach ends the following. It returns the error of c if that has ended.
+func (c *Context) Detach() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.unfollowLocked(0)
-	if values != nil {
-		c.values = values
-	}
 	return c.err
+}
+
+// UseValues gives c the values of another context, in place of its caller's.
+func (c *Context) UseValues(values context.Context) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.values = values
 }
 
 // IgnoreHalt makes c follow only its caller.

@@ -29,7 +29,7 @@ func TestItEndsWithWhatItFollowsAndForTheSameReason(t *testing.T) {
 		<-derived.Done()
 		assert.Equal(t, want, [2]error{c.Err(), context.Cause(c)})
 		assert.Equal(t, want, [2]error{derived.Err(), context.Cause(derived)})
-		assert.Equal(t, want[0], c.Detach(nil))
+		assert.Equal(t, want[0], c.Detach())
 	}
 }
 
@@ -39,11 +39,11 @@ func TestOnceDetachedOnlyEndEndsIt(t *testing.T) {
 	c.Follow(caller, nil)
 	derived, release := context.WithCancel(&c)
 	defer release()
-	require.NoError(t, c.Detach(nil))
+	require.NoError(t, c.Detach())
 	cancel()
 	_, bounded := c.Deadline()
 	assert.Equal(t, []any{nil, nil, nil, false, "caller"}, []any{c.Err(), context.Cause(&c), derived.Err(), bounded, c.Value(key{})})
-	require.NoError(t, c.Detach(context.Background()))
+	c.UseValues(context.Background())
 	assert.Nil(t, c.Value(key{}))
 	c.End(nil)
 	<-derived.Done()
@@ -54,7 +54,7 @@ func TestAnEndThatNothingHasSeenIsForgotten(t *testing.T) {
 	var c Context
 	c.Follow(caller, nil)
 	cancel()
-	require.NoError(t, c.Detach(nil))
+	require.NoError(t, c.Detach())
 	assert.False(t, c.Awaited())
 	c.End(nil)
 	<-c.Done()
