@@ -288,3 +288,25 @@ func TestAFailedReloadUndoesARegistrarThatItHasFilled(t *testing.T) {
 	require.ErrorIs(t, c.Reload(background), errBoom)
 	assert.Equal(t, []string{"create registrar#1", "register registrar#1", "create broken#1", "unregister registrar#1", "cleanup registrar#1"}, r.log)
 }
+
+func TestARunMethodWaitsForItsPredecessorButNotForAScope(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.runs(r.add("worker", 0))
+		r.add("user", 0, takes("worker"))
+		began := make(chan time.Time, 2)
+		r.on("run worker", func(ctx context.Context, _ *part) error {
+			began <- time.Now()
+			<-ctx.Done()
+			time.Sleep(time.Second)
+			return nil
+		})
+		c := r.start(t)
+		ran := serve(c)
+		_, _ = c.Scope(background)
+		require.NoError(t, refresh(background, c, "worker"))
+		first := <-began
+		assert.Equal(t, 1250*time.Millisecond, (<-began).Sub(first), "a moment for the old dependents to end, and then the old run's second")
+		require.NoError(t, errors.Join(c.Stop(background), <-ran))
+	})
+}
