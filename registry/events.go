@@ -93,4 +93,9 @@ func (r *realm) logWarnings(ctx context.Context, p, before *plan.Plan) {
 			r.logger().WarnContext(ctx, warning)
 		}
 	}
+	for _, note := range p.Notes {
+		if before == nil || !slices.Contains(before.Notes, note) {
+			r.logger().InfoContext(ctx, note)
+		}
+	}
 }

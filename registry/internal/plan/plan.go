@@ -35,8 +35,9 @@ type Plan struct {
 	// Demanded lists the components that are not eager, but that an eager one
 	// needs directly.
 	Demanded []*Node
-	// Warnings are about configuration that has no effect.
-	Warnings []string
+	// Warnings are about configuration that has no effect, and Notes about such as is
+	// probably meant for a plugin.
+	Warnings, Notes []string
 	// Secrets are the secret settings of the plan and its ancestors.
 	Secrets fault.Secrets
 	// NeedsSorting says that the reverse of the order of creation may not be a safe

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
@@ -138,10 +139,28 @@ func (p *Plan) warnOfStrays(known []string) {
 	p.warn(root.Config.StrayProfiles(profiles)...)
 	for _, stray := range root.Config.Strays(known) {
 		w := conf.Warning{Key: stray.Key, Origin: stray.Origin, Suggestion: stray.Suggestion}
-		if stray.Suggestion == "" && p.roles&HoldsContainer != 0 && strings.ContainsAny(stray.Key, "._") {
-			p.remark(w.String() + ", unless it is for a container that is loaded later")
-		} else {
+		later := w.String() + ", unless it is for a container that is loaded later"
+		switch {
+		case stray.Suggestion != "" || !strings.ContainsAny(stray.Key, "._") || !slices.ContainsFunc(p.Graph.Nodes, p.mayLoad):
 			p.warn(w)
+		case slices.ContainsFunc(p.Graph.Nodes, func(n *Node) bool { return n.Flags&wiring.Proxy != 0 }):
+			p.Notes = append(p.Notes, later) // that is how a plugin is configured
+		default:
+			p.remark(later)
 		}
 	}
+}
+
+// mayLoad reports whether n is code of the program's own that takes the container. It
+// does not ask for the role HoldsContainer, which is found after the settings are bound.
+func (p *Plan) mayLoad(n *Node) bool {
+	if n.Flags&wiring.Proxy != 0 {
+		return false
+	}
+	for _, l := range n.Links {
+		if l.Group != nil && l.Group.Shape == wiring.Builtin && l.Group.Type == p.catalog.Types.Container {
+			return true
+		}
+	}
+	return false
 }
