@@ -328,3 +328,8 @@ func TestDriver(t *testing.T) {
 		assert.False(t, NewDisk(nil).Unchanged(t.Context(), l.disk.Inputs()), "a driver is asked on every run")
 	}
 }
+
+func TestAReplacementByAFolderThatIsNoModuleIsIgnored(t *testing.T) {
+	dir := project(t, "-- go.mod --\nmodule example.com/m\ngo 1.24\nreplace example.com/other => ./sub\n-- sub/api/a.go --\npackage api\n")
+	assert.Equal(t, []string{"example.com/m/sub/api"}, importPaths(list(t, New(Config{Dir: dir}), dir, "./sub/api")))
+}

@@ -27,8 +27,10 @@ func (w *world) readModules() error {
 		for _, r := range replacements {
 			if r.New.Version == "" {
 				m := &Module{Path: r.Old.Path, Dir: absolute(dir, r.New.Path)}
-				w.others = append(w.others, m)
-				watch(filepath.Join(m.Dir, "go.mod"))
+				// The go command does not mind a folder that is no module, if nothing requires it.
+				if watch(filepath.Join(m.Dir, "go.mod")) != nil {
+					w.others = append(w.others, m)
+				}
 			}
 		}
 	}
