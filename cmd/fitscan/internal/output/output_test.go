@@ -100,7 +100,7 @@ func TestFailureUndoesEverything(t *testing.T) {
 }
 
 func TestConcurrentRuns(t *testing.T) {
-	dir := t.TempDir()
+	dir := tree(t, nil)
 	content := header + strings.Repeat("// a line\n", 10000)
 	var wg sync.WaitGroup
 	for range 16 {
