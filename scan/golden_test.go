@@ -73,7 +73,11 @@ func runAll(t *testing.T, work string, programs []*golden) {
 	for tag, programs := range byTag {
 		bin := t.TempDir()
 		vet, build := []string{"vet", "-tags=" + tag}, []string{"build", "-buildvcs=false", "-ldflags=-s -w", "-tags=" + tag, "-o", bin}
+		executables := map[string]bool{}
 		for _, g := range programs {
+			name := path.Base(path.Join(g.name, g.option("main")))
+			require.False(t, executables[name], "the executable of %s would overwrite another called %s", g.name, name)
+			executables[name] = true
 			vet, build = append(vet, "./"+g.name+"/..."), append(build, "./"+path.Join(g.name, g.option("main")))
 		}
 		goCommand(t, work, build...)
