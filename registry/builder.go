@@ -39,6 +39,7 @@ type frame struct {
 	host        *instance           // whose context the code gets; nil for the caller's
 	depth       int                 // the number of claims that it holds
 	inSingleton bool                // one of those is on a singleton
+	plain       *node               // of the innermost claim, if buildPlain builds that
 	peers       map[*node]*instance // the members of the cycle being built
 }
 

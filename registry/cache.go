@@ -18,11 +18,12 @@ type typeCache struct {
 }
 
 type cached struct {
-	id    typekey.ID
-	slot  *slot // if link is a singleton
-	plain bool  // link is a prototype that has nothing but a constructor
-	need  need
-	link  link
+	id     typekey.ID
+	slot   *slot // if link is a singleton
+	scoped bool  // link is a scoped component that the container builds
+	plain  bool  // link is a prototype that has nothing but a constructor
+	need   need
+	link   link
 }
 
 // probe returns the place that holds id, or else the free one where it belongs.
@@ -52,6 +53,7 @@ func (c *typeCache) add(key any, l link) {
 	if n := l.Node; n != nil && n.Flags&(wiring.Prototype|wiring.External) == wiring.Prototype {
 		e.plain = n.Data.Roles&plan.ConstructorOnly != 0 && n.Data.Fault == nil
 	}
+	e.scoped = l.Node != nil && l.Node.Flags&(wiring.Scoped|wiring.External) == wiring.Scoped
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var table []atomic.Pointer[cached]

@@ -141,12 +141,15 @@ func (b *builder) endClaimLocked(lead *instance, outside *frame, enlisted bool, 
 // buildPlain is build for one instance that has nothing but a constructor, as most have.
 func (b *builder) buildPlain(i *instance, k keeper, outside *frame, enlisted bool) (result *instance, err error) {
 	n := i.node.Load()
-	err = fault.ErrGoexit
+	b.plain, err = n, fault.ErrGoexit
 	defer func() {
 		if err == fault.ErrGoexit {
 			err = plan.Failure(n, "build", err)
 		}
 		b.tree.mu.Lock()
+		if b.turn.node == n {
+			b.tree.turns.endLocked(&b.turn)
+		}
 		kept := k.finishLocked(i, result)
 		b.endClaimLocked(i, outside, enlisted, err)
 		b.tree.mu.Unlock()

@@ -58,6 +58,24 @@ func (r *realm) plainPrototype(n *node, epoch uint64) (any, error) {
 	return v, err
 }
 
+// scopedInstance is evaluate for Get, in a scope, of a scoped component.
+func (c *Container) scopedInstance(n *node) (any, error) {
+	s, t := c.scope, c.realm.tree
+	defer s.leave()
+	if !s.enter() {
+		return nil, ErrStopped
+	}
+	b := t.idleBuilder()
+	b.ctx, b.epoch, b.scope = c.ctx, s.pin.epoch, s
+	i, err := b.obtain(n, &s.store, true)
+	b.ctx, b.scope, b.top, b.activity.goroutine = context.Background(), nil, nil, 0
+	t.builders.Put(b)
+	if err != nil {
+		return nil, err
+	}
+	return i.value, nil
+}
+
 // idleBuilder returns a builder with the background context and an empty frame.
 func (t *tree) idleBuilder() *builder {
 	if b, _ := t.builders.Get().(*builder); b != nil {

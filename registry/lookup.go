@@ -99,9 +99,12 @@ func (c *Container) getUnbuilt(v *view, epoch uint64, e *cached) (value any, err
 	if supplied, ok := c.scope.supplied(&e.need); ok {
 		return supplied, nil
 	}
-	if e.plain && c.scope == nil {
+	switch {
+	case e.plain && c.scope == nil:
 		value, err = c.realm.plainPrototype(e.link.Node, epoch)
-	} else {
+	case e.scoped && c.scope != nil:
+		value, err = c.scopedInstance(e.link.Node)
+	default:
 		value, err = c.evaluate(&request{epoch: epoch}, v, &e.need, e.link, nil)
 	}
 	if err == errMoved {

@@ -51,7 +51,7 @@ func nodesWith(p *plan.Plan, flags wiring.Flags) (nodes []*node) {
 // may hold it. spares ends those first.
 func (s *shutdown) spares(i *instance) bool {
 	r, t := s.realm, s.realm.tree
-	if s.inUse == nil && i.needsDestroying() {
+	if s.inUse == nil {
 		t.mu.Lock()
 		inScope, inLookup := !r.scopes.noneLocked(), !r.lookups.idleLocked()
 		needed := (inScope || inLookup) && s.transientNeedsLocked().has(i)

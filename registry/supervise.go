@@ -24,7 +24,7 @@ type supervisor struct {
 	errs     []error
 	skipped  []string // the steps for which there was no time left
 	// spares, if it is set, is asked about each singleton that has been taken out of
-	// sight, and reports whether that must not be destroyed now.
+	// sight and has something to destroy, and reports whether that must not be destroyed now.
 	spares func(*instance) bool
 }
 
@@ -134,12 +134,12 @@ func (s *supervisor) destroy(list []*instance) {
 
 // withdraw takes i out of sight, and reports whether there is more to do for it.
 func (s *supervisor) withdraw(i *instance) bool {
-	if n := i.node.Load(); n.Flags.Shared() {
-		if slotOf(n).drop(i); s.spares != nil && s.spares(i) {
-			return false
-		}
+	n := i.node.Load()
+	if !n.Flags.Shared() {
+		return i.needsDestroying()
 	}
-	return i.needsDestroying()
+	slotOf(n).drop(i)
+	return i.needsDestroying() && (s.spares == nil || !s.spares(i))
 }
 
 // destroyWithRunners destroys one instance at a time. But it ends each run method as

@@ -37,7 +37,9 @@ func (b *builder) invokeInTurn(n *node, f gen.Func, call *gen.Call) error {
 		t.turns.taken.push(&own.link, own)
 	}
 	t.mu.Unlock()
-	defer t.endTurn(own)
+	if !b.turnEndsWithClaim(n) {
+		defer t.endTurn(own)
+	}
 	if own.admitted != nil {
 		select {
 		case <-own.admitted:
@@ -51,9 +53,17 @@ func (b *builder) invokeInTurn(n *node, f gen.Func, call *gen.Call) error {
 func (t *tree) endTurn(own *turn) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	t.turns.endLocked(own)
+}
+
+// turnEndsWithClaim reports whether n is the plain singleton that b has claimed. That
+// claim ends right after the constructor, and ends the turn under the same lock.
+func (b *builder) turnEndsWithClaim(n *node) bool { return b.plain == n }
+
+func (ts *turns) endLocked(own *turn) {
 	own.link.remove()
 	own.node = nil
-	t.turns.admitLocked()
+	ts.admitLocked()
 }
 
 // wouldWait reports whether the constructor of n could not be called right now.

@@ -73,7 +73,7 @@ type setting struct {
 type nested struct {
 	Field, Key  string
 	Flags       *flags
-	Aliases     []string
+	Aliases     string
 	Description string
 }
 
@@ -208,7 +208,7 @@ func (s *scope) nested(shape *model.Shape, path []string) []nested {
 	for _, f := range shape.Fields {
 		path := append(slices.Clip(path), f.Name)
 		if f.Marked {
-			found = append(found, nested{strings.Join(path, "."), when(!f.Inline, f.Key), s.flags(when(f.Required, "Required"), when(f.Secret, "Secret")), f.Aliases, f.Description})
+			found = append(found, nested{strings.Join(path, "."), when(!f.Inline, f.Key), s.flags(when(f.Required, "Required"), when(f.Secret, "Secret")), strings.Join(f.Aliases, ","), f.Description})
 		}
 		found = append(found, s.nested(f.Shape, path)...)
 	}

@@ -276,10 +276,11 @@ type Setting struct {
 // Nested is a config directive on a field within a setting's type.
 type Nested struct {
 	// Field is a path of Go names, "DB.Password", through pointers, slices and maps.
-	Field       string
-	Key         string
-	Flags       SettingFlags
-	Aliases     Names
+	Field string
+	Key   string
+	Flags SettingFlags
+	// Aliases are its former keys, separated by commas.
+	Aliases     string
 	Description string
 }
 

@@ -17,6 +17,7 @@ func TestItEndsWithWhatItFollowsAndForTheSameReason(t *testing.T) {
 	caller, cancel := context.WithTimeout(context.Background(), time.Millisecond)
 	defer cancel()
 	halt, stop := context.WithCancelCause(context.Background())
+	defer stop(nil)
 	var late, halted Context
 	late.Follow(caller, nil)
 	halted.Follow(context.Background(), halt)

@@ -9,6 +9,7 @@ import (
 	"github.com/fitscan/fit/registry/gen"
 	"github.com/fitscan/fit/registry/internal/conf"
 	"github.com/fitscan/fit/registry/internal/typekey"
+	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
 // bindSettings checks every setting of the plan against the configuration, so
@@ -93,7 +94,7 @@ func specOf(n *Node, k int) conf.Spec {
 		spec.Path, spec.Aliases = []string{blockOf(n), s.Key}, s.Aliases
 	}
 	for _, nested := range s.Nested {
-		spec.Nested = append(spec.Nested, conf.Nested{Field: nested.Field, Key: nested.Key, Aliases: nested.Aliases, Description: nested.Description,
+		spec.Nested = append(spec.Nested, conf.Nested{Field: nested.Field, Key: nested.Key, Aliases: setting.Split(nested.Aliases), Description: nested.Description,
 			Required: nested.Flags&gen.Required != 0, Secret: nested.Flags&gen.Secret != 0})
 	}
 	return spec
