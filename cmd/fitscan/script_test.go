@@ -50,7 +50,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"app": cmdApp, "module": cmdModule, "exits": cmdExits, "edit": cmdEdit, "append": cmdAppend,
-			"snapshot": cmdSnapshot, "await": cmdAwait,
+			"snapshot": cmdSnapshot, "await": cmdAwait, "age": cmdAge,
 		},
 	})
 }
@@ -63,6 +63,18 @@ func cmdApp(ts *testscript.TestScript, _ bool, args []string) {
 		writeFile(ts, filepath.Join(args[0], f.Name), string(f.Data))
 	}
 	cmdModule(ts, false, []string{args[0], "example.com/app"})
+}
+
+// age DIR dates everything below DIR an hour back. go test does not cache a result that
+// rests on a file from the last two seconds.
+func cmdAge(ts *testscript.TestScript, _ bool, args []string) {
+	then := time.Now().Add(-time.Hour)
+	ts.Check(filepath.WalkDir(ts.MkAbs(args[0]), func(path string, _ os.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		return os.Chtimes(path, then, then)
+	}))
 }
 
 // module DIR PATH [LINE...] writes a go.mod that requires this checkout.
