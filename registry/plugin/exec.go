@@ -20,7 +20,8 @@ import (
 // that the two do not agree on fails with [ErrMismatch], and the load warns of it.
 //
 // A plugin that is slow to start holds up those after it for a few seconds at most.
-// Exec returns when each has started or failed, as it does when ctx ends.
+// Exec returns when each has started or failed, as it does when ctx ends. With
+// [Host.StartTimeout] set, one that hangs is ended and tried again.
 //
 // If a process ends unasked or freezes, its calls fail with [ErrUnavailable] until it
 // has been restarted, after a pause that doubles from 100 ms to 30 s.
@@ -31,74 +32,45 @@ func (h *Host) Exec(ctx context.Context, paths ...string) error {
 	}
 	var launches []*launch
 	for _, path := range paths {
-		launches = append(launches, h.newLaunch(ctx, router, path))
+		launches = append(launches, h.launchFile(ctx, router, path))
 	}
-	startAll(launches)
-	var errs []error
-	for _, l := range launches {
-		<-l.done
-		errs = append(errs, l.err)
+	return launchAll(launches)
+}
+
+// launchFile returns the launch of an executable, which runs until it has said who it is.
+func (h *Host) launchFile(ctx context.Context, router route.Router, path string) *launch {
+	l := h.newLaunch(ctx)
+	l.open = func() (*candidate, error) {
+		p, err := process.Open(ctx, h.container, router, path, process.Options{
+			Private: l.watched != nil, StartTimeout: h.startTimeout(), FreezeTimeout: cmp.Or(h.FreezeTimeout, 10*time.Second),
+		})
+		if err != nil {
+			return nil, fmt.Errorf("cannot load %s: %w", path, err)
+		}
+		status := Status{Name: p.Hello.Name, Version: p.Hello.Version, Level: p.Hello.Level, Path: path}
+		return &candidate{status, func(ctx context.Context, e *entry) error { return l.startProcess(ctx, p, e) }}, nil
 	}
-	return errors.Join(errs...)
+	return l
 }
 
-// A launch is the loading of one executable.
-type launch struct {
-	ctx    context.Context
-	host   *Host
-	router route.Router
-	path   string
-	// watched is set for a file in a watched folder, and may turn it away by its name.
-	watched func(name string) error
-
-	// opened is closed when process is set, or has failed to be. It is not changed later.
-	opened  chan struct{}
-	process *process.Process
-	// done is closed when the launch has ended, with err or else as entry.
-	done  chan struct{}
-	entry *entry
-	err   error
-}
-
-func (h *Host) newLaunch(ctx context.Context, router route.Router, path string) *launch {
-	return &launch{ctx: ctx, host: h, router: router, path: path, opened: make(chan struct{}), done: make(chan struct{})}
-}
-
-// open runs the executable until it has said who it is.
-func (l *launch) open() (*process.Process, error) {
-	p, err := process.Open(l.ctx, l.host.container, l.router, l.path, process.Options{
-		Private: l.watched != nil, StartTimeout: l.host.startTimeout(), FreezeTimeout: cmp.Or(l.host.FreezeTimeout, 10*time.Second),
-	})
-	if err != nil {
-		return nil, fmt.Errorf("cannot load %s: %w", l.path, err)
-	}
-	return p, nil
-}
-
-func (h *Host) startTimeout() time.Duration { return cmp.Or(max(h.StartTimeout, 0), 2*time.Minute) }
-
-// start puts an opened process into service, or else stops it.
-func (l *launch) start(p *process.Process) (err error) {
-	ctx := l.ctx
-	l.entry = l.host.begin(Status{Name: p.Hello.Name, Version: p.Hello.Version, Level: p.Hello.Level, Path: l.path})
+// startProcess puts an opened process into service, or else stops it.
+func (l *launch) startProcess(ctx context.Context, p *process.Process, e *entry) (err error) {
 	if l.watched != nil {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, l.host.startTimeout())
-		defer cancel()
 		err = l.watched(p.Hello.Name)
 	}
 	if err == nil {
 		err = p.Start(ctx)
 	}
 	if err == nil {
-		err = l.entry.load(ctx, standIns(p, l.entry))
+		err = e.load(ctx, standIns(p, e))
 	}
 	if err != nil {
-		err = fmt.Errorf("%s: %w", l.path, errors.Join(err, p.Stop(context.WithoutCancel(ctx))))
-	} else if len(p.Hello.Services) == 0 {
-		l.router.Logger().WarnContext(ctx, "a plugin knows no service; list the service's package in its //fit:module directive", "plugin", p.Hello.Name)
+		return fmt.Errorf("%s: %w", e.status.Path, errors.Join(err, p.Stop(context.WithoutCancel(ctx))))
 	}
-	return l.entry.settle(err)
+	if len(p.Hello.Services) == 0 {
+		l.host.logger().WarnContext(ctx, "a plugin knows no service; list the service's package in its //fit:module directive", "plugin", p.Hello.Name)
+	}
+	return nil
 }
 
 // standIns returns the module that takes the place of p in the host: a component

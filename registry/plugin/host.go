@@ -20,7 +20,9 @@ import (
 // their levels. A Host is safe for concurrent use.
 type Host struct {
 	// StartTimeout bounds each start or reload of an executable that no caller's
-	// context does: those of Watch, and restarts. The default is 2 minutes.
+	// context does: those of Watch, and restarts. The default is 2 minutes. If it is
+	// set, it also bounds each start in Load and Exec, which try a plugin three times
+	// before they report that it hangs.
 	StartTimeout time.Duration
 	// FreezeTimeout is how long an executable may answer nothing before it is killed
 	// and restarted. The default is 10 seconds. A negative one means never, as a
@@ -64,17 +66,34 @@ func (h *Host) Plugins() []Status {
 //
 // A plugin replaces the one of the same name, atomically: the old serves until the
 // new is up, and is stopped when the calls in it have returned.
+//
+// They start strictly one after another, unless [Host.StartTimeout] is set. Then one
+// that is slow holds up the others for a few seconds at most, as in [Host.Exec].
 func (h *Host) Load(ctx context.Context, plugins ...Plugin) error {
-	var errs []error
+	var launches []*launch
 	for _, p := range slices.SortedStableFunc(slices.Values(plugins), func(a, b Plugin) int { return cmp.Compare(a.Level, b.Level) }) {
-		opts := []registry.Option{registry.Supply(p)}
-		if p.Defaults != nil {
-			opts = append(opts, registry.WithConfig(p.Defaults))
-		}
-		e := h.begin(Status{Name: p.Name, Version: p.Version, Level: p.Level})
-		errs = append(errs, e.settle(e.load(ctx, p.Module, opts...)))
+		l := h.newLaunch(ctx)
+		l.open = func() (*candidate, error) { return compiledIn(p), nil }
+		launches = append(launches, l)
+	}
+	if h.StartTimeout > 0 {
+		return launchAll(launches)
+	}
+	var errs []error
+	for _, l := range launches {
+		l.try()
+		errs = append(errs, l.err)
 	}
 	return errors.Join(errs...)
+}
+
+func compiledIn(p Plugin) *candidate {
+	opts := []registry.Option{registry.Supply(p)}
+	if p.Defaults != nil {
+		opts = append(opts, registry.WithConfig(p.Defaults))
+	}
+	status := Status{Name: p.Name, Version: p.Version, Level: p.Level}
+	return &candidate{status, func(ctx context.Context, e *entry) error { return e.load(ctx, p.Module, opts...) }}
 }
 
 // Unload takes a plugin out of service, waits until ctx ends for the calls in it,

@@ -3,6 +3,7 @@ package plugin
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 )
@@ -14,32 +15,43 @@ const (
 	patienceWithEqual = time.Second
 )
 
+// launchAll returns when each launch has ended, with their errors.
+func launchAll(launches []*launch) error {
+	startAll(launches)
+	var errs []error
+	for _, l := range launches {
+		<-l.done
+		errs = append(errs, l.err)
+	}
+	return errors.Join(errs...)
+}
+
 // startAll runs launches in the background, in the order of their levels as far as
 // patience allows.
 func startAll(launches []*launch) {
 	for _, l := range launches {
 		go func() {
 			defer close(l.opened)
-			l.process, l.err = l.open()
+			l.first, l.err = l.open()
 		}()
 	}
 	go func() {
 		var known []*launch
 		began := time.Now()
 		for _, l := range launches {
-			if awaits(l.ctx, l.opened, began, patienceWithLower) && l.process != nil {
+			if awaits(l.ctx, l.opened, began, patienceWithLower) && l.first != nil {
 				known = append(known, l)
 			} else { // its level is not known in time
 				go l.run(nil)
 			}
 		}
-		slices.SortStableFunc(known, func(a, b *launch) int { return cmp.Compare(a.process.Hello.Level, b.process.Hello.Level) })
+		slices.SortStableFunc(known, func(a, b *launch) int { return cmp.Compare(a.first.Level, b.first.Level) })
 		var started []time.Time
 		for i, l := range known {
 			var overtaken []*launch
 			for k, before := range known[:i] {
 				patience := patienceWithLower
-				if before.process.Hello.Level == l.process.Hello.Level {
+				if before.first.Level == l.first.Level {
 					patience = patienceWithEqual
 				}
 				if !awaits(l.ctx, before.done, started[k], patience) {
@@ -71,33 +83,5 @@ func isClosed(event <-chan struct{}) bool {
 		return true
 	default:
 		return false
-	}
-}
-
-// run starts the process while the overtaken ones are still starting. If that fails, it
-// may be for want of them, so it is tried again when one of them has come up.
-func (l *launch) run(overtaken []*launch) {
-	defer close(l.done)
-	if <-l.opened; l.process == nil {
-		return
-	}
-	for _, before := range overtaken {
-		if before.process.Hello.Name == l.process.Hello.Name { // the later one is to replace it
-			<-before.done
-		}
-	}
-	if l.err = l.start(l.process); l.err == nil || l.watched != nil { // Watch has its own retries
-		return
-	}
-	helped := false
-	for _, before := range overtaken {
-		<-before.done
-		helped = helped || before.err == nil
-	}
-	if helped && l.ctx.Err() == nil {
-		p, err := l.open()
-		if l.err = err; err == nil {
-			l.err = l.start(p)
-		}
 	}
 }

@@ -127,6 +127,16 @@ func TestAPluginThatHangsAtStartHoldsUpNoOther(t *testing.T) {
 	assert.Equal(t, "p1: hi Ann", r.greet("Ann"))
 }
 
+func TestExecTriesAPluginThatHangsAgain(t *testing.T) {
+	t.Parallel()
+	r, tried := newRig(t, hostModule), filepath.Join(t.TempDir(), "tried")
+	r.StartTimeout = time.Second
+	path := shell(t, "p", fmt.Sprintf("[ -e %s ] && exec %s\ntouch %[1]s\nexec %[3]s", tried, script(t, "p", "p 1 plain"), script(t, "p", "p 1 hung")))
+	require.NoError(t, r.Exec(t.Context(), path))
+	assert.Contains(t, r.log.String(), "has not started in 1s")
+	assert.Equal(t, "p1: hi Ann", r.greet("Ann"))
+}
+
 // watch watches a new folder until the test ends.
 func (r *rig) watch() string {
 	dir, done := r.t.TempDir(), make(chan error)

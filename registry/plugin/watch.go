@@ -151,8 +151,8 @@ func (w *watcher) settle(f *watchedFile, changed bool) {
 	l, last := f.launch, f.err
 	f.cancel()
 	f.launch, f.err, f.retryAt = nil, l.err, time.Time{}
-	if l.process != nil {
-		f.name = l.process.Hello.Name
+	if l.first != nil {
+		f.name = l.first.Name
 	}
 	switch {
 	case l.err == nil:
@@ -181,7 +181,7 @@ func (w *watcher) load(before, now listing) {
 			w.files[path] = f
 		}
 		ctx, cancel := context.WithCancel(w.ctx)
-		f.launch, f.cancel = w.host.newLaunch(ctx, w.router, path), cancel
+		f.launch, f.cancel = w.host.launchFile(ctx, w.router, path), cancel
 		f.launch.watched = func(name string) error { return w.claim(name, path) }
 		launches = append(launches, f.launch)
 	}
@@ -247,7 +247,7 @@ func (w *watcher) unload(before, now listing) {
 // mayReplace reports whether a launch is under way that is, or may be, of that name.
 func (w *watcher) mayReplace(name string) bool {
 	for _, f := range w.files {
-		if l := f.launch; l != nil && (!isClosed(l.opened) || l.process != nil && l.process.Hello.Name == name) {
+		if l := f.launch; l != nil && (!isClosed(l.opened) || l.first != nil && l.first.Name == name) {
 			return true
 		}
 	}

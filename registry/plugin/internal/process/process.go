@@ -3,7 +3,6 @@ package process
 import (
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
@@ -19,6 +18,9 @@ const helloTimeout = 10 * time.Second
 
 // ErrNoPlugin matches the error for a program that has ended without saying hello.
 var ErrNoPlugin = errors.New("the program is no plugin")
+
+// ErrSilent matches the error for a program that runs on without saying hello.
+var ErrSilent = errors.New("the program does not say hello")
 
 // Options say how an executable is run.
 type Options struct {
@@ -99,7 +101,7 @@ func (p *Process) launch(ctx context.Context) (Hello, error) {
 	case <-c.exited:
 		err = wire.Errorf(ErrNoPlugin, "%w before it said hello"+hint, c.exit())
 	case <-time.After(helloTimeout):
-		err = fmt.Errorf("it has not said hello in %s"+hint, helloTimeout)
+		err = wire.Errorf(ErrSilent, "it has not said hello in %s"+hint, helloTimeout)
 	case <-ctx.Done():
 		err = ctx.Err()
 	}

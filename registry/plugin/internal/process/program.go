@@ -1,7 +1,6 @@
 package process
 
 import (
-	"encoding/binary"
 	"errors"
 	"io"
 	"io/fs"
@@ -100,27 +99,4 @@ func writeExecutable(path string, content io.Reader) error {
 	}
 	_, err = io.Copy(target, content)
 	return errors.Join(err, target.Close())
-}
-
-// truncated reports whether a 64-bit, little-endian ELF file has a section that ends
-// past its size. That shows an unfinished copy whose writer cannot be seen: one on
-// another machine, of another user, or that has given up.
-func truncated(file io.ReaderAt, size int64) bool {
-	const magic, noBits = "\x7fELF\x02\x01", 8
-	var header, section [64]byte
-	if _, err := file.ReadAt(header[:], 0); err != nil || string(header[:len(magic)]) != magic {
-		return false
-	}
-	le := binary.LittleEndian
-	table, stride, count := int64(le.Uint64(header[0x28:])), int64(le.Uint16(header[0x3a:])), int64(le.Uint16(header[0x3c:]))
-	for i := range count {
-		if _, err := file.ReadAt(section[:], table+i*stride); err != nil {
-			return true
-		}
-		kind, offset, length := le.Uint32(section[4:]), le.Uint64(section[0x18:]), le.Uint64(section[0x20:])
-		if kind != noBits && offset+length > uint64(size) {
-			return true
-		}
-	}
-	return false
 }
