@@ -55,7 +55,7 @@ func (s *shutdown) callersLocked(roots []*node) []*instance {
 func (s *shutdown) endCallersBut(roots func() []*node) {
 	r, t := s.realm, s.realm.tree
 	t.mu.Lock()
-	list := s.callersLocked(slices.Concat(roots(), nodesOf(r.aggregates.appendLocked(t.epochs.retiredLocked())), s.unfinishedLocked()))
+	list := s.callersLocked(slices.Concat(roots(), nodesOf(r.aggregates.appendLocked(nil)), t.epochs.stillHeldLocked(), s.unfinishedLocked()))
 	barLocked(r.plan(), list)
 	t.mu.Unlock()
 	s.steps.destroy(list)
@@ -101,7 +101,7 @@ func barLocked(p *plan.Plan, list []*instance) {
 func (s *shutdown) endScopeOpeners() {
 	r, t, c := s.realm, s.realm.tree, s.steps.calls
 	t.mu.Lock()
-	if !r.runs.anyLocked() {
+	if !r.runs.anyLocked() && !t.epochs.endsRunnerLocked() {
 		t.mu.Unlock()
 		return
 	}
@@ -113,17 +113,40 @@ func (s *shutdown) endScopeOpeners() {
 	}
 	hasRunner := func(i *instance) bool { return i.runnerLocked() != nil }
 	servers, _ := c.neededLocked(append(roots, s.unfinishedLocked()...)).split(c.withDependents(t.epochs.retiredLocked(), hasRunner))
-	var runners []*runner
-	for _, i := range append(t.epochs.retiredLocked(), r.stopOrderLocked(c)...) {
-		if n := i.node.Load(); hasRunner(i) && realmOf(n) == r && n.Data.Roles&plan.CanLookUp != 0 && i.extra.resources.Empty() {
-			runners = append(runners, i.runnerLocked())
-		}
-	}
 	t.mu.Unlock()
 	if len(servers) > 0 {
 		s.destroyRetired(func(i *instance) bool { return slices.Contains(servers, i) })
 	}
+	t.mu.Lock()
+	runners := s.scopeOpenersLocked()
+	t.mu.Unlock()
 	for _, run := range runners {
 		s.steps.endRunner(run)
 	}
+}
+
+// scopeOpenersLocked returns the run methods that can look up, and that may end now. A
+// server that is still there runs on until it is destroyed, and so must all that it uses.
+func (s *shutdown) scopeOpenersLocked() (runners []*runner) {
+	r, c := s.realm, s.steps.calls
+	var openers []*instance
+	var used []*node
+	for _, i := range append(r.tree.epochs.retiredLocked(), r.stopOrderLocked(c)...) {
+		n := i.node.Load()
+		if i.runnerLocked() == nil || i.extra.destroyed {
+			continue
+		}
+		listens := !i.extra.resources.Empty()
+		if listens || len(plan.More(n).Serve) > 0 {
+			c.eachDependency(n, func(held *node, _ bool) { used = append(used, held) })
+		}
+		if !listens && realmOf(n) == r && n.Data.Roles&plan.CanLookUp != 0 {
+			openers = append(openers, i)
+		}
+	}
+	openers, _ = c.neededLocked(used).split(openers)
+	for _, i := range openers {
+		runners = append(runners, i.runnerLocked())
+	}
+	return runners
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fitscan/fit/registry/internal/deadline"
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/wiring"
 )
 
 // epochs numbers the refreshes of a tree, and keeps what each has replaced until
@@ -121,6 +122,34 @@ func (e *epochs) retiredLocked() (all []*instance) {
 		all = append(all, g.instances...)
 	}
 	return all
+}
+
+// stillHeldLocked lists the components whose current instances the retired ones may use.
+// A retired instance does not use its own successor, nor that of a dependency which was
+// replaced along with it or later.
+func (e *epochs) stillHeldLocked() (held []*node) {
+	generations, replaced := e.retired, slotSet{}
+	if e.draining != nil {
+		generations = slices.Concat([]*generation{e.draining}, e.retired)
+	}
+	for _, g := range slices.Backward(generations) {
+		nodes := nodesOf(g.instances)
+		for _, n := range nodes {
+			replaced[slotOf(n)] = n.Flags.Shared()
+		}
+		for _, n := range nodes {
+			held = append(append(held, n.Data.Plan.Interceptors...), n.Data.Plan.Listeners...)
+			if n.Flags&wiring.Proxy != 0 { // whose implementers no edge leads to
+				held = append(held, n)
+			}
+			for _, edge := range n.Edges {
+				if edge.Kind&(wiring.ByProvider|wiring.ByRef) != 0 || !replaced[slotOf(edge.To)] {
+					held = append(held, edge.To)
+				}
+			}
+		}
+	}
+	return held
 }
 
 // heldBackLocked lists the retired instances that a pin of the epoch keeps alive.

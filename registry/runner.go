@@ -21,7 +21,8 @@ type runner struct {
 	ctx       context.Context
 	cancel    context.CancelFunc
 	yielded   chan struct{} // closed when those with a context have returned
-	done      chan struct{} // closed when all have
+	returned  chan struct{} // closed when all have
+	done      chan struct{} // closed when those of the instances before it have too
 	abandoned atomic.Bool   // a teardown has given up waiting for it
 
 	// Guarded by tree.mu:
@@ -41,7 +42,7 @@ func newRunnerLocked(i *instance) *runner {
 	if parent == nil {
 		return nil
 	}
-	run := &runner{node: n, instance: i, yielded: make(chan struct{}), done: make(chan struct{})}
+	run := &runner{node: n, instance: i, yielded: make(chan struct{}), returned: make(chan struct{}), done: make(chan struct{})}
 	run.ctx, run.cancel = context.WithCancel(&carrier{Context: parent, tree: r.tree, runner: run})
 	slotOf(n).runner, i.extra.runner = run, run
 	return run
@@ -92,6 +93,7 @@ func (run *runner) run(before *runner) {
 	withContext.Wait()
 	close(run.yielded)
 	without.Wait()
+	close(run.returned)
 	if before != nil {
 		<-before.done // for which this one's successor must wait too
 	}

@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"slices"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -156,6 +158,62 @@ func TestAServerThatDrainsStillHasLazySingletonsAndChildren(t *testing.T) {
 		require.NoError(t, c.Stop(background))
 		require.NoError(t, <-ran)
 		assert.Equal(t, []string{"server#1", "report#1", "worker#1"}, r.saw("destroy"))
+	})
+}
+
+// The open scope keeps what the refresh has replaced until the stop.
+func TestAWorkerOutlastsItsServerInAStopAfterARefresh(t *testing.T) {
+	for _, refreshed := range []string{"server", "worker"} {
+		for _, scopedNeed := range []string{"worker", "server"} {
+			t.Run(refreshed+" refreshed, "+scopedNeed+" in a scope", func(t *testing.T) {
+				synctest.Test(t, func(t *testing.T) {
+					r := newRig()
+					r.runs(r.add("worker", 0, container))
+					r.add("server", 0, takes("worker")).Serve = []gen.Func{func(c *gen.Call) {
+						for !slices.Contains(r.saw("destroy"), c.Value.(*part).String()) {
+							time.Sleep(time.Millisecond)
+						}
+					}}
+					r.add("request", gen.Scoped, takes(scopedNeed))
+					var ended sync.Map
+					r.on("run worker", func(ctx context.Context, p *part) error {
+						<-ctx.Done()
+						ended.Store(p, true)
+						return nil
+					})
+					r.on("destroy server", func(_ context.Context, p *part) error {
+						_, early := ended.Load(p.dep(0))
+						assert.False(t, early, "%s has ended before %s", p.dep(0), p)
+						return nil
+					})
+					c := r.start(t)
+					ran := serve(c)
+					named(t, open(t, c), "request")
+					require.NoError(t, refresh(background, c, refreshed))
+					require.NoError(t, c.Stop(background))
+					require.NoError(t, <-ran)
+					assert.Subset(t, r.saw("destroy"), []string{"server#1", "server#2", "worker#1"})
+				})
+			})
+		}
+	}
+}
+
+// Nothing needs the new server, though the old one has the same place in the graph.
+func TestAServerDrainsBeforeTheScopesCloseInAStopAfterARefresh(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.runs(r.add("server", 0, container))
+		r.on("run server", awaitsEnd)
+		r.add("request", gen.Scoped)
+		c := r.start(t)
+		ran := serve(c)
+		open(t, c)
+		require.NoError(t, refresh(background, c, "server"))
+		named(t, open(t, c), "request")
+		require.NoError(t, c.Stop(background))
+		require.NoError(t, <-ran)
+		assert.Equal(t, []string{"server#2", "server#1", "request#1"}, r.saw("destroy"))
 	})
 }
 

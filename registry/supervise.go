@@ -224,7 +224,7 @@ func (s *supervisor) end(i *instance) {
 		s.endRunner(run)
 	}
 	s.do(func() string { return "the destroy hooks of " + n.String() }, func() error { return i.destroy(s.ctx) })
-	if run != nil && len(plan.More(n).Serve) > 0 && !run.abandoned.Load() && !s.limit.Wait(run.done) {
+	if run != nil && len(plan.More(n).Serve) > 0 && !run.abandoned.Load() && !s.limit.Wait(run.returned) {
 		s.hung("the run method of " + n.String())
 	}
 }
