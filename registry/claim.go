@@ -126,15 +126,20 @@ func (b *builder) beginClaimLocked(lead *instance) (enlisted bool) {
 	return enlisted
 }
 
-// endClaimLocked tells those who wait for lead, and goes back to the frame outside it.
+// endClaimLocked ends the claim on lead, and goes back to the frame outside it.
 func (b *builder) endClaimLocked(lead *instance, outside *frame, enlisted bool, err error) {
+	if b.frame = *outside; enlisted {
+		b.activity.link.remove()
+	}
+	b.releaseLocked(lead, err)
+}
+
+// releaseLocked marks lead as finished, and tells those who wait for it.
+func (b *builder) releaseLocked(lead *instance, err error) {
 	if lead.waiting != nil {
 		lead.waiting.end(err, b.ctx.Err() != nil)
 	}
-	lead.by, lead.outer, lead.waiting, b.frame = nil, nil, nil, *outside
-	if enlisted {
-		b.activity.link.remove()
-	}
+	lead.by, lead.outer, lead.waiting = nil, nil, nil
 	b.tree.wakeLocked()
 }
 

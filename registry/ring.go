@@ -28,6 +28,9 @@ func (link *ring[T]) remove() {
 	}
 }
 
+// holdsOnly reports whether link is the one link of the list.
+func (list *ring[T]) holdsOnly(link *ring[T]) bool { return list.next == link && list.prev == link }
+
 // first returns the oldest item, or nil.
 func (list *ring[T]) first() *T {
 	if list.next == nil {

@@ -48,8 +48,17 @@ func buildAll(p *plan.Plan, b *builder, cancel context.CancelCauseFunc) error {
 // build builds the nodes that have the role, and those that needed marks.
 func build(p *plan.Plan, b *builder, cancel context.CancelCauseFunc, role plan.Roles, needed []bool) error {
 	s := schedule{plan: p, builder: b, cancel: cancel, pending: make([]int32, len(p.Graph.Nodes))}
-	for _, n := range p.Graph.Order {
-		if (n.Data.Roles&role != 0 || needed[n.ID]) && lead(n) == n {
+	for rest := p.Graph.Order; len(rest) > 0; rest = rest[1:] {
+		if role == plan.StartsEagerly && b.tx == nil && s.running == 0 && inSeries(rest[0]) {
+			built, err := b.buildSeries(rest)
+			if rest = rest[built:]; err != nil {
+				s.fail(err)
+			}
+			if err != nil || len(rest) == 0 {
+				break
+			}
+		}
+		if n := rest[0]; (n.Data.Roles&role != 0 || needed[n.ID]) && lead(n) == n {
 			s.add(n)
 		}
 	}

@@ -50,6 +50,20 @@ func (b *builder) invokeInTurn(n *node, f gen.Func, call *gen.Call) error {
 	return invoke(f, call)
 }
 
+// passLocked takes a turn for n, or passes own on to n from the node before. It reports
+// false if anyone else has a turn or waits for one.
+func (ts *turns) passLocked(own *turn, b *builder, n *node) bool {
+	if !own.link.listed() && ts.taken.first() == nil {
+		own.builder, own.admitted = b, nil
+		ts.taken.push(&own.link, own)
+	}
+	if !ts.taken.holdsOnly(&own.link) || ts.waiting.first() != nil {
+		return false
+	}
+	own.node = n
+	return true
+}
+
 func (t *tree) endTurn(own *turn) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
