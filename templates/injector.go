@@ -61,11 +61,16 @@ type step struct {
 	// Targets takes the results. Declares is set if any of them is a new variable.
 	Targets         []*variable
 	Declares, Fails bool
-	Deferred        bool
+	// Converted is a variable to declare before the step sets it.
+	Converted *variable
+	Deferred  bool
+	// Harmless is an error to pass over, which the function Is recognizes.
+	Harmless *expr
+	Is       string
 	// Cleanup is what the step returns or defers, if anything.
 	Cleanup *cleanup
-	Guard   *variable
-	Unless  []string
+	Guard   *expr
+	Unless  []*expr
 	// Undo is what to call if it fails. If Folded is set, that is declared first,
 	// to stand for Folding.
 	Undo, Folding []cleanup
@@ -269,7 +274,17 @@ func (b *body) step(in *model.Step) *step {
 	f := b.f
 	s := &step{
 		F: f, Value: b.expr(in.Value), Field: b.expr(in.Field), Fails: slices.Contains(in.Results, model.Err), Deferred: in.Deferred,
-		Guard: b.variable(in.Guard), Unless: b.spellAll(in.Unless),
+		Guard: b.expr(in.Guard), Harmless: b.expr(in.Harmless),
+	}
+	for _, e := range in.Unless {
+		s.Unless = append(s.Unless, b.expr(e))
+	}
+	if in.Harmless != nil {
+		s.Is = b.spell(model.Qualified("errors", "errors", "Is"))
+	}
+	if in.Converts {
+		s.Converted = s.Field.Var
+		s.Converted.Type, f.Locals = b.spell(in.Field.Var.Type), append(f.Locals, s.Converted)
 	}
 	for _, role := range in.Results {
 		target, declared := &variable{Name: "_"}, ""

@@ -63,13 +63,17 @@ type Step struct {
 	Results []Result
 	// Out takes the Value, and Cleanup the Cleanup or Close. Either may be nil.
 	Out, Cleanup *Var
-	// Field, if not nil, is set to the expression.
-	Field *Expr
+	// Field, if not nil, is set to the expression. If Converts is set, Field is a new
+	// variable, which is declared first with its own type.
+	Field    *Expr
+	Converts bool
 	// Deferred makes Cleanup a function that evaluates the expression.
 	Deferred bool
-	// Guard is a variable. The step does nothing if it equals one of Unless.
-	Guard  *Var
-	Unless []Code
+	// Harmless, if not nil, is an error of a deferred step that counts as none.
+	Harmless *Expr
+	// The step does nothing if Guard equals one of Unless.
+	Guard  *Expr
+	Unless []*Expr
 }
 
 // A Form is a kind of [Expr].

@@ -101,10 +101,7 @@ func (r *reacher) export(obj types.Object, name model.Code, typeArgs []types.Typ
 		if isType {
 			a.Alias, a.Forward = name, ""
 		}
-		w := writer{reacher: r, site: r.env.Site(at)}
-		for _, t := range typeArgs {
-			a.TypeArgs = append(a.TypeArgs, w.spell(t))
-		}
+		a.TypeArgs = r.spellIn(at, typeArgs)
 		noun = strings.TrimSuffix(strings.TrimPrefix(noun, "Fit"), r.names.World.Suffix(obj.Pkg().Path()))
 		name, typeArgs = r.declareIn(at, obj, noun, a), nil
 	}
@@ -113,6 +110,17 @@ func (r *reacher) export(obj types.Object, name model.Code, typeArgs []types.Typ
 		e.TypeArgs = append(e.TypeArgs, r.spell(t))
 	}
 	return e
+}
+
+// spellIn returns the code for types in the bridge at path, which may need
+// accessors of its own to name them.
+func (r *reacher) spellIn(path string, list []types.Type) (codes []model.Code) {
+	defer func(site typeset.Site) { r.site = site }(r.site)
+	r.site = r.env.Site(path)
+	for _, t := range list {
+		codes = append(codes, r.spell(t))
+	}
+	return codes
 }
 
 // A writer fills in an accessor that is a function, in the package of hidden.

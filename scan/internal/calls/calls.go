@@ -168,9 +168,9 @@ func (p *planner) build(group []*instance) {
 		p.fillCycle(in, args[i], true)
 		p.inject(in, injected[i], args[i])
 	}
-	for _, in := range group {
+	for i, in := range group {
 		p.at = in.node
-		p.hooks(in)
+		p.hooks(in, args[i])
 	}
 }
 
@@ -229,12 +229,24 @@ func (p *planner) fillCycle(in *instance, args []*model.Expr, members bool) {
 }
 
 // need returns the value for need i of in, or nil if it is optional and absent.
-func (p *planner) need(in *instance, i int) *model.Expr { return p.link(in, in.node.Links[i]) }
+func (p *planner) need(in *instance, i int) *model.Expr {
+	need, l := in.node.Needs[i], pastBindings(in.node.Links[i])
+	value := p.link(in, l)
+	if need.Flags&wiring.Optional != 0 && l.Node != nil && value != nil {
+		return p.absentIfNil(in, p.Type(need.Type), l.Node, value)
+	}
+	return value
+}
+
+func pastBindings(l resolve.Link) resolve.Link {
+	for l.Node != nil && l.Node.Data.Kind == model.Bound {
+		l = l.Node.Links[0]
+	}
+	return l
+}
 
 func (p *planner) link(in *instance, l resolve.Link) *model.Expr {
-	switch {
-	case l.Node != nil && l.Node.Data.Kind == model.Bound:
-		return p.link(in, l.Node.Links[0])
+	switch l = pastBindings(l); {
 	case l.Node != nil:
 		target := p.instance(l.Node, in)
 		if in.unit.waitFor(target.unit); target.value == nil { // the graph has no edges for a context

@@ -18,15 +18,21 @@ const (
 )
 
 // hooks initializes in, and then notes how to destroy it. So an instance that
-// fails gets no destroy hook.
-func (p *planner) hooks(in *instance) {
+// fails gets no destroy hook. args holds the values of its needs.
+func (p *planner) hooks(in *instance, args []*model.Expr) {
 	if p.NoHooks || in.node.Flags&wiring.Ready != 0 {
 		return
 	}
 	c, t := in.node.Data, p.Type(in.node.Type)
+	call := func(f *model.Func, values []model.Arg, marked []*model.Func) *model.Step {
+		step := p.guarded(in, &model.Step{Value: p.method(in.value, t, string(f.Name), values), Results: f.Results})
+		if step.Guard != nil && !slices.Contains(marked, f) {
+			step.Unless = append(step.Unless, p.lookalikes(in.node, args)...)
+		}
+		return step
+	}
 	for _, f := range p.initializers(in.node) {
-		step := &model.Step{Value: p.method(in.value, t, string(f.Name), p.arguments(in, f, nil)), Results: f.Results}
-		p.emit(in, p.guarded(in, step), f)
+		p.emit(in, call(f, p.arguments(in, f, nil), c.Initialize), f)
 	}
 	if !in.kept {
 		return
@@ -37,30 +43,41 @@ func (p *planner) hooks(in *instance) {
 		destroy = p.implicit(in.node, "Close", closeHook)
 	}
 	for _, f := range slices.Backward(destroy) { // cleanups run in reverse
-		var args []model.Arg
+		var values []model.Arg
 		if len(f.Params) > 0 { // the injector's context may have ended by then
-			args = []model.Arg{{Value: background()}}
+			values = []model.Arg{{Value: background()}}
 		}
-		step := p.guarded(in, &model.Step{
-			Value: p.method(in.value, t, string(f.Name), args), Results: f.Results, Deferred: true,
-			Cleanup: p.newVar(prefixed(lower(lastName(string(f.Name))), in.value.Var, t)...),
-		})
-		otherwise := ""
+		step, otherwise := call(f, values, c.Destroy), ""
+		step.Deferred, step.Cleanup = true, p.newVar(prefixed(lower(lastName(string(f.Name))), in.value.Var, t)...)
 		if closes {
 			otherwise = "or leave it open, with //fit:destroy none on it or nohooks on the injector"
-			if step.Guard != nil && slices.Contains(streamTypes, in.node.Type) {
-				for _, name := range []string{"Stdin", "Stdout", "Stderr"} {
-					step.Unless = append(step.Unless, model.Qualified("os", "os", name))
-				}
-			}
+			p.closeGently(in.node, step)
 		}
 		p.require(in, model.Cleanup, "is destroyed by its method "+string(f.Name), otherwise)
 		p.emit(in, step, nil)
 	}
 }
 
-// streamTypes are those as which a constructor may return a standard stream, which stays open.
+// streamTypes are those as which a constructor may return a standard stream.
 var streamTypes = []string{"*os.File", "io.Closer", "io.ReadCloser", "io.WriteCloser", "io.ReadWriteCloser", "io.ReadSeekCloser"}
+
+// closedErrors gives the package whose ErrClosed a second Close returns, by the
+// package that declares the method.
+var closedErrors = map[string]string{"net": "net", "crypto/tls": "net", "os": "os", "io": "os"}
+
+// closeGently makes the automatic Close of n leave the standard streams open, and
+// take it for no error that the object is closed already, as a server's listener is.
+func (p *planner) closeGently(n *resolve.Node, step *model.Step) {
+	if step.Guard != nil && slices.Contains(streamTypes, n.Type) {
+		for _, name := range []string{"Stdin", "Stdout", "Stderr"} {
+			step.Unless = append(step.Unless, global(model.Qualified("os", "os", name)))
+		}
+	}
+	method, _, _ := types.LookupFieldOrMethod(p.Type(n.Type), false, nil, "Close")
+	if pkg := closedErrors[method.Pkg().Path()]; pkg != "" && slices.Contains(p.Roles, model.Close) {
+		step.Harmless = global(model.Qualified(pkg, pkg, "ErrClosed"))
+	}
+}
 
 func (p *planner) initializers(n *resolve.Node) []*model.Func {
 	if p.NoHooks || n.Flags&wiring.Ready != 0 || n.Data.Kind == model.External {
@@ -84,7 +101,7 @@ func takesContext(f *model.Func) bool { return f != nil && slices.ContainsFunc(f
 func (p *planner) implicit(n *resolve.Node, name, signature string) []*model.Func {
 	t := p.Type(n.Type)
 	found, path, _ := types.LookupFieldOrMethod(t, false, nil, name)
-	if method, ok := found.(*types.Func); !ok || typeset.Key(method.Signature()) != signature || p.lent(n, found, path) {
+	if method, ok := found.(*types.Func); !ok || typeset.Key(method.Signature()) != signature || p.lent(n, name, path) {
 		return nil
 	}
 	f := &model.Func{Name: model.Code(name), Method: true, Results: []model.Result{model.Err}}
@@ -92,32 +109,4 @@ func (p *planner) implicit(n *resolve.Node, name, signature string) []*model.Fun
 		f.Params = []model.Param{{Source: model.FromContext}}
 	}
 	return []*model.Func{f}
-}
-
-// lent reports whether a method of n may be that of a dependency, which n embeds or
-// offers again. Calling it is up to the dependency's owner. path leads to the method.
-func (p *planner) lent(n *resolve.Node, method types.Object, path []int) bool {
-	holders := []types.Type{p.Type(n.Type)}
-	for _, i := range path[:len(path)-1] {
-		t := holders[len(holders)-1].Underlying()
-		if pointer, ok := t.(*types.Pointer); ok {
-			t = pointer.Elem().Underlying()
-		}
-		holders = append(holders, t.(*types.Struct).Field(i).Type())
-	}
-	for i, need := range n.Data.Needs {
-		if need.Type.Key == "" || n.Links[i].Empty() {
-			continue
-		}
-		t, isMember := p.Type(need.Type.Key), need.Field || need.Setter
-		if same, _, _ := types.LookupFieldOrMethod(t, false, nil, method.Name()); same == nil {
-			continue
-		}
-		for depth, holder := range holders {
-			if (depth > 0 || !isMember) && types.AssignableTo(t, holder) {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/scan/internal/resolve"
 	"github.com/fitscan/fit/scan/internal/typeset"
 	"github.com/fitscan/fit/scan/model"
 )
@@ -117,13 +118,28 @@ func (p *planner) inject(in *instance, members []model.Member, args []*model.Exp
 	}
 }
 
+// absentIfNil returns what an optional need of the type t gets for the value of
+// from. A nil pointer or function would not be nil as an interface, and so would
+// pass its holder's check.
+func (p *planner) absentIfNil(in *instance, t types.Type, from *resolve.Node, value *model.Expr) *model.Expr {
+	actual := p.Type(from.Type).Underlying()
+	_, isFunc := actual.(*types.Signature)
+	if !types.IsInterface(t) || !isFunc && !typeset.IsPointer(actual) || from.Data.Kind == model.Zero {
+		return value
+	}
+	v := p.newVar(namesFor(t)...)
+	v.Type = p.spell(t)
+	p.emit(in, &model.Step{Field: local(v), Converts: true, Value: value, Guard: value, Unless: []*model.Expr{global("nil")}}, nil)
+	return local(v)
+}
+
 func isContext(param model.Param) bool { return param.Source == model.FromContext }
 
 // guarded makes step do nothing if the constructor of in has returned nil.
 func (p *planner) guarded(in *instance, step *model.Step) *model.Step {
 	t := p.Type(in.node.Type)
 	if in.node.Data.Kind == model.Constructed && (typeset.IsPointer(t.Underlying()) || types.IsInterface(t)) {
-		step.Guard, step.Unless = in.value.Var, []model.Code{"nil"}
+		step.Guard, step.Unless = in.value, []*model.Expr{global("nil")}
 	}
 	return step
 }
