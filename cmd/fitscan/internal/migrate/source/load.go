@@ -3,6 +3,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,8 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
+	"os/exec"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -52,10 +55,14 @@ type Package struct {
 // that import the library, directly or not. Nothing is compiled, and of other
 // packages only the declarations are checked.
 func Load(ctx context.Context, dir, library string, tags, env []string) (*Program, error) {
+	patterns, err := mainModules(ctx, dir, env)
+	if err != nil {
+		return nil, err
+	}
 	listed, err := packages.Load(&packages.Config{
 		Context: ctx, Dir: dir, Env: env, BuildFlags: []string{"-tags=" + strings.Join(tags, ",")},
 		Mode: packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule,
-	}, "work")
+	}, patterns...)
 	if err != nil {
 		return nil, fmt.Errorf("cannot list the packages: %w", err)
 	}
@@ -100,6 +107,28 @@ func Load(ctx context.Context, dir, library string, tags, env []string) (*Progra
 	}
 	checkAll(slices.DeleteFunc(slices.Clone(prog.Own), func(p *Package) bool { return !p.user }))
 	return prog, ctx.Err()
+}
+
+// mainModules returns patterns for the packages of the main modules at dir. The go
+// command's own pattern for that, work, needs Go 1.25.
+func mainModules(ctx context.Context, dir string, env []string) (patterns []string, err error) {
+	var stderr strings.Builder
+	cmd := exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}")
+	cmd.Dir, cmd.Stderr = dir, &stderr
+	cmd.Env = append(slices.Clip(env), "PWD="+dir) // so that the answer keeps the symbolic links in dir
+	out, err := cmd.Output()
+	if err != nil {
+		return nil, fmt.Errorf("cannot list the modules: %s", cmp.Or(strings.TrimSpace(stderr.String()), err.Error()))
+	}
+	for line := range strings.Lines(string(out)) {
+		if module := strings.TrimRight(line, "\r\n"); module != "" {
+			patterns = append(patterns, filepath.Join(module, "..."))
+		}
+	}
+	if len(patterns) == 0 {
+		return nil, fmt.Errorf("%s is in no Go module", dir)
+	}
+	return patterns, nil
 }
 
 func checkAll(list []*Package) {
