@@ -4,6 +4,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/registry/wiring"
@@ -97,7 +98,7 @@ func (it Item) build(s subject) *Component {
 }
 
 // Literal returns the component that is a literal of the struct t, or its address.
-// fields names those to fill, or is a star.
+// fields names those to fill, or is a star and those to leave out, each after a minus.
 func (it Item) Literal(t types.Type, address bool, fields []string) *Component {
 	named, _ := types.Unalias(t).(*types.Named)
 	s, isStruct := t.Underlying().(*types.Struct)
@@ -105,29 +106,58 @@ func (it Item) Literal(t types.Type, address bool, fields []string) *Component {
 		it.b.Report.Errorf(it.Pos(), "%s is not the plain name of a struct", typeset.Text(t)).Hint("provide it with a function")
 		return nil
 	}
-	ok := it.sees(named.Obj())
-	if slices.Equal(fields, allFields) {
-		for f := range s.Fields() {
-			ok = ok && (f.Name() == "_" || leftOut(it.b.Env.Marks(f)) || it.sees(f))
-		}
-	} else {
-		for i, name := range fields {
-			if ok = ok && it.field(t, name) != nil; ok && slices.Contains(fields[:i], name) {
-				it.b.Report.Errorf(it.Pos(), "the field %s is given twice", name).Hint("keep one")
-				return nil
-			}
-		}
+	if !it.sees(named.Obj()) {
+		return nil
 	}
+	fields, ok := it.selection(t, s, fields)
 	if !ok {
 		return nil
 	}
-	comp := it.build(subject{obj: named.Obj(), kind: model.Zero, byValue: !address, fields: append([]string{}, fields...)})
+	comp := it.build(subject{obj: named.Obj(), kind: model.Zero, byValue: !address, fields: fields})
 	if comp != nil {
 		if comp.Name += "{}"; !address {
 			comp.Name += ".value"
 		}
 	}
 	return comp
+}
+
+// selection returns the names of the fields that words select in t, whose underlying
+// type is s. They are never nil.
+func (it Item) selection(t types.Type, s *types.Struct, words []string) (names []string, ok bool) {
+	star := len(words) > 0 && words[0] == "*"
+	if star {
+		words = words[1:]
+	}
+	names = []string{}
+	for i, word := range words {
+		name, minus := strings.CutPrefix(word, "-")
+		if minus != star || word == "*" {
+			it.b.Report.Errorf(it.Pos(), "%s cannot stand here among the fields of %s", word, typeset.Text(t)).
+				Hint("write {A,B} for just those fields, {*} for all, or {*,-A,-B} for all others")
+			return nil, false
+		}
+		if slices.Contains(words[:i], word) {
+			it.b.Report.Errorf(it.Pos(), "the field %s is given twice", name).Hint("keep one")
+			return nil, false
+		}
+		if f := it.field(t, name); f == nil || !star && !it.sees(f) {
+			return nil, false
+		}
+	}
+	if !star {
+		return append(names, words...), true
+	}
+	for f := range s.Fields() {
+		if f.Name() == "_" || slices.Contains(words, "-"+f.Name()) {
+			continue
+		}
+		if !leftOut(it.b.Env.Marks(f)) && !it.sees(f) {
+			return nil, false
+		}
+		names = append(names, f.Name())
+	}
+	return names, true
 }
 
 // field returns the field of the struct t, or of the one that t points to.
@@ -139,10 +169,8 @@ func (it Item) field(t types.Type, name string) *types.Var {
 	var names []string
 	if s, ok := inner.(*types.Struct); ok {
 		for f := range s.Fields() {
-			if names = append(names, f.Name()); f.Name() == name && it.sees(f) {
+			if names = append(names, f.Name()); f.Name() == name {
 				return f
-			} else if f.Name() == name {
-				return nil
 			}
 		}
 	}
@@ -157,7 +185,7 @@ func (it Item) field(t types.Type, name string) *types.Var {
 // provides the type owner.
 func (it Item) Field(owner types.Type, name string, address bool) *Component {
 	f := it.field(owner, name)
-	if f == nil {
+	if f == nil || !it.sees(f) {
 		return nil
 	}
 	if address && !typeset.IsPointer(owner.Underlying()) {

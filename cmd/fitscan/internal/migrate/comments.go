@@ -85,9 +85,14 @@ func rewordComments(f *source.File) {
 		for _, c := range append(slices.Clip(group.List), nil) {
 			if c != nil && isProse(c) && !f.Removed(c.Pos()) {
 				run = append(run, c)
-			} else if len(run) > 0 {
+				continue
+			}
+			if len(run) > 0 {
 				rewordLines(f, run, docs[group])
 				run = nil
+			}
+			if c != nil && strings.HasPrefix(c.Text, "/*") && !f.Removed(c.Pos()) {
+				rewordBlock(f, c, docs[group])
 			}
 		}
 	}
@@ -105,5 +110,18 @@ func rewordLines(f *source.File, lines []*ast.Comment, isDoc bool) {
 		f.Remove(nil, all)
 	default:
 		f.Replace(all.Pos(), all.End(), "//"+strings.ReplaceAll(strings.TrimRight(reworded, " \n"), "\n", "\n//"))
+	}
+}
+
+// rewordBlock rewords a comment between /* and */.
+func rewordBlock(f *source.File, c *ast.Comment, isDoc bool) {
+	text := c.Text[len("/*") : len(c.Text)-len("*/")]
+	body := strings.TrimRight(text, " \t\n")
+	switch reworded := reword(body, isDoc); {
+	case reworded == body:
+	case strings.Trim(reworded, " \t\n*") == "":
+		f.Remove(nil, c)
+	default:
+		f.Replace(c.Pos(), c.End(), "/*"+strings.TrimRight(reworded, " \t\n")+text[len(body):]+"*/")
 	}
 }

@@ -26,7 +26,7 @@ func typeCode(t types.Type) model.Code {
 }
 
 // items returns what in lists.
-func (m *migration) items(in *injector) (items []item) {
+func (in *injector) items() (items []item) {
 	named := map[*wire.Provider]bool{} // by a binding, which thereby lists them
 	for _, p := range in.Steps {
 		if p.Kind != wire.Binding || !in.listed[p] {
@@ -35,24 +35,24 @@ func (m *migration) items(in *injector) (items []item) {
 		target := in.Source(p.Out)
 		code := typeCode(target.Out)
 		if in.listed[target] && (target.Kind == wire.Call || target.Kind == wire.Value) {
-			code, named[target] = m.itemCode(in, target), true
+			code, named[target] = in.itemCode(target), true
 		}
 		items = append(items, item{model.Code(render("binding", []model.Code{typeCode(p.Out), code})), p.Set})
 	}
 	for _, p := range in.Steps {
 		if p.Kind != wire.Binding && in.listed[p] && !named[p] {
-			items = append(items, item{m.itemCode(in, p), p.Set})
+			items = append(items, item{in.itemCode(p), p.Set})
 		}
 	}
 	return items
 }
 
-func (m *migration) itemCode(in *injector, p *wire.Provider) model.Code {
+func (in *injector) itemCode(p *wire.Provider) model.Code {
 	data := struct {
-		Address, All bool
-		Type         model.Code
-		Fields       []*types.Var
-	}{Address: p.Address, Fields: p.Fields}
+		Address, All    bool
+		Type            model.Code
+		Fields, Skipped []*types.Var
+	}{Address: p.Address, All: p.AllFields, Fields: p.Fields, Skipped: p.Skipped}
 	switch p.Kind {
 	case wire.Call:
 		return model.Qualified(p.Func.Pkg().Path(), p.Func.Pkg().Name(), p.Func.Name())
@@ -62,11 +62,7 @@ func (m *migration) itemCode(in *injector, p *wire.Provider) model.Code {
 		data.Type = typeCode(p.In[0])
 		return model.Code(render("field", data))
 	}
-	data.Type, data.All = typeCode(p.Named), p.AllFields && len(p.Skipped) == 0
-	if p.AllFields && !data.All {
-		m.problems.Warnf(p.Pos, "when the struct gains a field, add it to the injector's list",
-			`the fields of %s are now listed by name, since it cannot be marked and has a field tagged wire:"-"`, source.TypeText(p.Named))
-	}
+	data.Type = typeCode(p.Named)
 	return model.Code(render("literal", data))
 }
 

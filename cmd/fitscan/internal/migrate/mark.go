@@ -96,8 +96,6 @@ func skippedFields(p *wire.Provider, decl ast.Node) (fields []*ast.Field) {
 	return fields
 }
 
-var wireTag = regexp.MustCompile(` wire:"-"|\bwire:"-" ?`)
-
 // writeMarks puts the directives on the marked providers.
 func (m *migration) writeMarks() {
 	for obj, p := range m.marks {
@@ -106,8 +104,27 @@ func (m *migration) writeMarks() {
 		f.Annotate(doc, pos, render("component", struct{ Fields, ByValue bool }{p.Kind == wire.Struct, p.Kind == wire.Struct && !p.Address}))
 		for _, field := range skippedFields(p, node) {
 			f.Annotate(field.Doc, field.Pos(), render("skipped", nil))
-			if slices.Contains(m.finished, f.Package.Module.Dir) {
-				dropWireTag(f, field)
+		}
+	}
+}
+
+var wireTag = regexp.MustCompile(` wire:"-"|\bwire:"-" ?`)
+
+// dropWireTags removes wire:"-" from the structs that the injectors fill, in the
+// modules where wire has no more use for it.
+func (m *migration) dropWireTags() {
+	done := map[*ast.Field]bool{nil: true}
+	for in := range m.injectors {
+		for _, p := range in.Steps {
+			f := m.prog.FileOf(p.Object())
+			if len(p.Skipped) == 0 || f == nil || !f.Package.Own || ast.IsGenerated(f.AST) || !slices.Contains(m.finished, f.Package.Module.Dir) {
+				continue
+			}
+			for _, field := range skippedFields(p, f.AST) {
+				if !done[field] {
+					done[field] = true
+					dropWireTag(f, field)
+				}
 			}
 		}
 	}

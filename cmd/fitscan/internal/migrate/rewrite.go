@@ -31,6 +31,7 @@ func (m *migration) rewrite(ctx context.Context) error {
 		}
 	}
 	m.writeMarks()
+	m.dropWireTags()
 	for _, r := range m.roots {
 		module, err := adopt.ReadModule(ctx, r.pkg.Module.Dir)
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/source"
 	"github.com/fitscan/fit/cmd/fitscan/internal/migrate/wire"
 	"github.com/fitscan/fit/cmd/fitscan/internal/output"
+	"github.com/fitscan/fit/scan/folder"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -30,6 +31,8 @@ var (
 	isScript = regexp.MustCompile(`(?i)makefile|dockerfile|justfile|^\.git(ignore|attributes)$|\.(mk|sh|bat|ps1|ya?ml|toml|bazel|md)$`)
 	// scriptLine matches a line of a script that installs or runs wire, or names its files.
 	scriptLine = regexp.MustCompile(`google/wire\b|wire_gen|wireinject|(^|[\s;&/])wire(\s+(gen|check|diff|\.)|\s*$)`)
+	// wireWord matches the other lines about it, such as a Makefile's target, in a file that has one of those.
+	wireWord = regexp.MustCompile(`\bwire\b`)
 )
 
 func isWireOutput(f *source.File) bool {
@@ -132,8 +135,8 @@ type Leftover struct {
 	Text string
 }
 
-// leftovers searches the scripts and documents of the migrated folder, and the
-// comments of the Go files that were edited.
+// leftovers searches the scripts, documents and Go files of the migrated folder, and
+// the Go files that were edited elsewhere.
 func (m *migration) leftovers() (found []Leftover) {
 	search := func(path string, content []byte, matches func(string) bool) {
 		for i, line := range strings.Split(string(content), "\n") {
@@ -143,12 +146,21 @@ func (m *migration) leftovers() (found []Leftover) {
 		}
 	}
 	eachOtherFile(m.Dir, isScript.MatchString, func(path string, content []byte) bool {
-		search(path, content, scriptLine.MatchString)
+		if slices.ContainsFunc(strings.Split(string(content), "\n"), scriptLine.MatchString) {
+			search(path, content, func(line string) bool {
+				return scriptLine.MatchString(line) || wireWord.MatchString(otherSense.ReplaceAllString(line, ""))
+			})
+		}
 		return true
 	})
 	for _, f := range m.files() {
-		if f.Edited() && !m.keepsWire[f] {
-			search(f.Path, m.changes[f.Path].New, isAboutWire)
+		change, changed := m.changes[f.Path]
+		switch {
+		case m.keepsWire[f]:
+		case changed:
+			search(f.Path, change.New, isAboutWire)
+		case folder.Within(m.Dir, f.Path) && !f.Imports(wire.Path) && !ast.IsGenerated(f.AST) && slices.Contains(m.finished, moduleOf(f.Path)):
+			search(f.Path, f.Original, isAboutWire)
 		}
 	}
 	return found

@@ -51,7 +51,7 @@ func (m *migration) replaceInjectors(r *root) {
 func (m *migration) writeDirectives(r *root, command string) {
 	lists := map[*injector][]item{}
 	for _, in := range r.injectors {
-		lists[in] = m.items(in)
+		lists[in] = in.items()
 	}
 	type named struct {
 		Name    string

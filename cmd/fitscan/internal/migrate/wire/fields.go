@@ -46,8 +46,8 @@ func (r *Reader) fields(pos token.Pos, t types.Type, names []string) (fields []*
 func (r *Reader) fieldArguments(f *source.File, call *ast.CallExpr) (t types.Type, names []string) {
 	for _, arg := range call.Args[1:] {
 		name, err := strconv.Unquote(types.ExprString(arg))
-		if err != nil {
-			r.refuse(arg.Pos(), "write it in quotes", "the field name %s is not a string literal", types.ExprString(arg))
+		if err != nil || types.ExprString(arg) != strconv.Quote(name) {
+			r.refuse(arg.Pos(), "write it in double quotes", "the field name %s is not a plain string literal", types.ExprString(arg))
 			return nil, nil
 		}
 		names = append(names, name)

@@ -104,7 +104,9 @@ func (r *Reader) providers(f *source.File, expr ast.Expr) []*Provider {
 		if t == nil {
 			return nil
 		}
-		if name == "Struct" {
+		if _, isNew := call.Args[0].(*ast.CallExpr); name == "Struct" && !isNew {
+			return r.refuse(call.Args[0].Pos(), "write new(T)", "wire.Struct cannot take %s", types.ExprString(call.Args[0]))
+		} else if name == "Struct" {
 			return r.structure(call.Pos(), t, names)
 		}
 		return r.fieldsOf(call.Pos(), t, names)

@@ -20,6 +20,9 @@ func (r *Reader) value(f *source.File, call *ast.CallExpr) []*Provider {
 		if p.Out = r.pointee(f, call.Args[0]); p.Out == nil {
 			return nil
 		}
+		if f.Package.Info.Types[expr].IsNil() {
+			return r.refuse(expr.Pos(), "convert it to the interface", "wire.InterfaceValue cannot take a nil that has no type")
+		}
 		if iface, ok := p.Out.Underlying().(*types.Interface); !ok || !types.Implements(t, iface) {
 			return r.refuse(call.Pos(), "", "%s is not an interface that %s implements", source.TypeText(p.Out), source.TypeText(t))
 		}
