@@ -53,8 +53,8 @@ func (p *pass) inject(r *root) {
 	}
 }
 
-// warnOfIdleListings warns of the sets that no injector uses, and of the invoked
-// functions that nothing will call.
+// warnOfIdleListings warns of the sets that no injector uses, and of what a plain
+// root marks in vain.
 func (p *pass) warnOfIdleListings(r *root, listings []*resolve.Listing) {
 	for _, d := range p.collected[r.pkg.Path].Decls() {
 		for _, m := range d.All("set") {
@@ -71,20 +71,47 @@ func (p *pass) warnOfIdleListings(r *root, listings []*resolve.Listing) {
 			Hint("put //fit:injector build above var _ func() *App, in this package")
 		return
 	}
-	called := map[model.Position]bool{}
+	p.warnOfUncalled(r)
+}
+
+// warnOfUncalled warns of the invoked functions, run methods and health methods that
+// the injectors of the plain root r pass over, unless some container calls them.
+func (p *pass) warnOfUncalled(r *root) {
+	reached := map[model.Position]bool{}
 	for _, in := range p.injections[r] {
-		for _, n := range in.graph.Invoked {
-			called[n.Data.Pos] = true
+		for _, n := range in.graph.Reached {
+			reached[n.Data.Pos] = true
 		}
 	}
 	for _, pkg := range r.members {
 		for _, c := range p.collected[pkg.Path].Components {
-			if c.Flags&wiring.Invoked != 0 && !called[c.Pos] && p.isPlain(pkg.Path) {
-				p.graphs.At(c.Pos, "no injector of %s calls %s", r.pkg.Path, c.Name).Warn(annotations.NoEffect).
-					Hint("an injector builds only what its result needs; to have this called too, add //fit:use %s", c.Name)
+			var what, hint string
+			switch {
+			case c.Flags&wiring.Invoked != 0 && !reached[c.Pos]:
+				what, hint = c.Name, "an injector builds only what its result needs; to have this called too, add //fit:use "+c.Name
+			case len(c.Run) > 0 && !reached[c.Pos]:
+				what, hint = "the run method of "+c.Name, "only a container runs it; remove plain, or remove //fit:run and call the method yourself"
+			case len(c.Health) > 0:
+				what, hint = "the health method of "+c.Name, "only a container checks health; remove plain, or remove //fit:health and call the method yourself"
+			}
+			if what != "" && !p.hasContainer(pkg.Path) {
+				p.graphs.At(c.Pos, "no injector of %s calls %s", r.pkg.Path, what).Warn(annotations.NoEffect).Hint("%s", hint)
 			}
 		}
 	}
+}
+
+// hasContainer reports whether a root that is not plain scans the package at path,
+// even one that this run is not for.
+func (s *scanner) hasContainer(path string) bool {
+	if !s.isPlain(path) {
+		return true
+	}
+	everywhere, _ := s.everywhere() // an error only leaves fewer excuses
+	return slices.ContainsFunc(everywhere, func(p *load.Package) bool {
+		r := s.declaredRoot(p)
+		return r != nil && !r.plain && s.rootOf(p).all[path] != nil
+	})
 }
 
 func (p *pass) injectorsOf(r *root) []*model.Injector {

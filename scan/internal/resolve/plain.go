@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fitscan/fit/registry/wiring"
@@ -44,7 +45,7 @@ func (j *Injection) checkPlain(n *node) {
 	if c.Prefix != "" {
 		j.refuse(n, c.Pos, "is read from configuration", "fill it yourself, and take it as a parameter of the injector")
 	} else if len(c.Settings) > 0 {
-		j.refuse(n, c.Settings[0].Pos, "reads "+c.Settings[0].Name+" from configuration", "give the setting a type of its own, and take that as a parameter of the injector")
+		j.refuse(n, c.Settings[0].Pos, "reads "+cmp.Or(c.Settings[0].Name, "a parameter")+" from configuration", "give the setting a type of its own, and take that as a parameter of the injector")
 	}
 	if len(c.Run) > 0 && !j.NoHooks {
 		j.refuse(n, c.Pos, "has the run method "+string(c.Run[0].Name), "remove //fit:run, and call the method on what the injector returns")
