@@ -49,10 +49,10 @@ func (v *variable) String() string { return v.Name }
 
 type task struct {
 	// Done is nil if no other task waits for it.
-	Done       *variable
-	After      []*variable
-	Concurrent bool
-	Steps      []*step
+	Done                *variable
+	After               []*variable
+	Concurrent, Resumes bool
+	Steps               []*step
 }
 
 type step struct {
@@ -235,7 +235,7 @@ func (s *scope) injector(in *model.Function) *function {
 		b.vars[in.Context] = f.Context
 	}
 	for _, t := range in.Tasks {
-		out := &task{Concurrent: t.Concurrent}
+		out := &task{Concurrent: t.Concurrent, Resumes: t.Resumes}
 		for _, i := range t.After {
 			if earlier := f.Tasks[i]; earlier.Done == nil {
 				earlier.Done = b.newVariable(readyNames(in.Tasks[i].Of)...)

@@ -52,6 +52,9 @@ type Task struct {
 	After []int
 	// Concurrent is set if its steps take a context, and so may overlap with others.
 	Concurrent bool
+	// Resumes is set if it goes on with an instance that an earlier task has begun. It
+	// runs even if another task has failed, so that the instance is destroyed.
+	Resumes bool
 	// Of is the variable that it works on, if any.
 	Of *Var
 }

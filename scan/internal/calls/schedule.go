@@ -20,6 +20,8 @@ type unit struct {
 	index int
 	// after lists the tasks that its next task must wait for.
 	after []int
+	// begun is set once one of its steps calls a function.
+	begun bool
 }
 
 // waitFor makes u's next task wait until other, which may be nil, is ready.
@@ -51,13 +53,13 @@ func (p *planner) emit(in *instance, step *model.Step, f *model.Func) {
 		if u.last != nil {
 			u.after = append(u.after, u.index)
 		}
-		u.last = &model.Task{After: u.after, Concurrent: takesContext(f)}
+		u.last = &model.Task{After: u.after, Concurrent: takesContext(f), Resumes: u.begun}
 		if in.value != nil {
 			u.last.Of = in.value.Var
 		}
 		u.index, u.after, p.tasks = len(p.tasks), nil, append(p.tasks, u.last)
 	}
-	u.last.Steps = append(u.last.Steps, step)
+	u.last.Steps, u.begun = append(u.last.Steps, step), u.begun || f != nil
 }
 
 // read notes that the variables in e, which may be nil, are used.
