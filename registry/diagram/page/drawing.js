@@ -1,7 +1,7 @@
 // The Graph view: boxes and arrows, with whole packages and folders folded into one box.
 
 const few = 60; // with more components than this, packages start folded
-let unfolded = firstUnfolded(graph.nodes); // of groups
+let unfolded; // the set of open groups
 let everyArrow = false; // whether a dense drawing keeps the arrows that others imply
 
 function shape(tag, attributes, ...children) {
@@ -27,7 +27,7 @@ function newBox(title, remark, more) {
 }
 
 // boxesOf returns a box for each node, or for its package or folder if that is folded.
-function boxesOf(nodes) {
+function boxesOf(nodes, unfolded) {
   return [...groupBy(nodes, n => nodes.length > few && foldedAround(n, unfolded) || n)].map(([group, members]) => {
     const [n] = members, packages = new Set(members.map(n => n.pkg)).size;
     if (members.length > 1) {
@@ -50,16 +50,30 @@ function arrowsOf(boxes, boxOf) {
   });
 }
 
+const boxByNode = boxes => new Map(boxes.flatMap(box => box.members.map(n => [n, box])));
+const isDense = (boxes, arrows) => arrows.length > Math.max(few, 2 * boxes.length);
+
+// foldAll folds every package, and as many folders as it takes for the names to be
+// legible when the drawing is fitted to the element frame.
+function foldAll(frame) {
+  const room = frame.getBoundingClientRect(), leastScale = .75;
+  unfolded = firstUnfolded(graph.nodes, open => {
+    const boxes = boxesOf(graph.nodes, open), arrows = arrowsOf(boxes, boxByNode(boxes));
+    const {width, height} = layOut(boxes, arrows, room, isDense(boxes, arrows));
+    return Math.min(room.width / width, room.height / height) >= leastScale;
+  });
+}
+
 // A Drawing is the Graph view of some nodes, within parent.
 class Drawing {
   constructor(parent, nodes) {
-    this.boxes = boxesOf(nodes);
-    this.boxOf = new Map(this.boxes.flatMap(box => box.members.map(n => [n, box])));
+    this.boxes = boxesOf(nodes, unfolded);
+    this.boxOf = boxByNode(this.boxes);
     const arrows = arrowsOf(this.boxes, this.boxOf), scene = shape("g", {});
     this.frame = shape("svg", {class: "drawing"}, scene);
     parent.replaceChildren(this.frame);
     this.camera = new Camera(this.frame, scene);
-    const dense = arrows.length > Math.max(few, 2 * this.boxes.length);
+    const dense = isDense(this.boxes, arrows);
     this.whole = {x: 0, y: 0, ...layOut(this.boxes, arrows, this.camera.window, dense && !everyArrow)};
     this.arrows = arrows.filter(a => a.points);
     this.paths = shape("g", {});
@@ -83,7 +97,7 @@ class Drawing {
       render();
     };
     if (this.boxes.some(box => box.folded)) bar.append(button("Unfold all", redraw(() => graph.nodes.forEach(n => unfoldAround(n)))));
-    if (this.boxOf.size > few) bar.append(button("Fold all", redraw(() => unfolded = firstUnfolded(graph.nodes))));
+    if (this.boxOf.size > few) bar.append(button("Fold all", redraw(() => foldAll(this.frame))));
     if (dense && (hidden || everyArrow)) {
       bar.append(button(everyArrow ? "Hide implied arrows" : `Show ${hidden} implied arrows`, redraw(() => everyArrow = !everyArrow),
         "An arrow from A to C is implied by those from A to B and from B to C"));

@@ -42,13 +42,13 @@ function sharedFolder(paths) {
 const foldedAround = (n, unfolded) => n.groups.find(g => !unfolded.has(g));
 
 // firstUnfolded returns the folders that start open: the largest ones, as long as the
-// boxes stay few enough to be read. Packages start folded.
-function firstUnfolded(nodes) {
+// boxes stay few, and isLegible holds for the set of open folders. Packages start folded.
+function firstUnfolded(nodes, isLegible) {
   const [fewest, most] = [8, 42], unfolded = new Set();
   const boxes = () => [...new Set(nodes.map(n => foldedAround(n, unfolded)))];
   const opens = (folder, count) => {
     unfolded.add(folder);
-    return count < fewest || boxes().length <= most || !unfolded.delete(folder);
+    return count < fewest || boxes().length <= most && isLegible(unfolded) || !unfolded.delete(folder);
   };
   for (let more = true; more;) {
     const now = boxes();

@@ -131,6 +131,7 @@ document.onkeydown = event => {
 };
 window.onhashchange = () => nodeInAddress() === selected || show(nodeInAddress());
 window.onresize = () => drawing?.fit();
+foldAll(stage);
 if (selected) unfoldAround(selected);
 render();
 if (location.hash && selected) drawing.camera.reveal(drawing.boxOf.get(selected));
