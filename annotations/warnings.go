@@ -17,6 +17,8 @@ const (
 	LiteralValue    Warning = "literal-value"
 	Mock            Warning = "mock"
 	NeverClosed     Warning = "never-closed"
+	NeverRun        Warning = "never-run"
+	NeverSet        Warning = "never-set"
 	NoEffect        Warning = "no-effect"
 	NotYetSet       Warning = "not-yet-set"
 	OtherBuild      Warning = "other-build"
@@ -32,8 +34,8 @@ const (
 // Warnings returns the code of every kind of warning.
 func Warnings() []Warning {
 	return []Warning{
-		Accidental, BuiltEmpty, EmptyCollection, LiteralValue, Mock, NeverClosed, NoEffect, NotYetSet, OtherBuild,
-		RunReturns, SecondInstance, Signature, StructTag, UnmetLookup, Unlinked, UnusedAllow,
+		Accidental, BuiltEmpty, EmptyCollection, LiteralValue, Mock, NeverClosed, NeverRun, NeverSet, NoEffect,
+		NotYetSet, OtherBuild, RunReturns, SecondInstance, Signature, StructTag, UnmetLookup, Unlinked, UnusedAllow,
 	}
 }
 

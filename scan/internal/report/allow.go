@@ -53,7 +53,7 @@ func (l *List) WarnOfUnusedAllows(own func(file string) bool) {
 	for _, a := range *l.allowances {
 		switch a.code {
 		case annotations.UnusedAllow:
-		case annotations.NeverClosed, annotations.SecondInstance: // vet sees one package, and may warn where a scan does not
+		case annotations.NeverClosed, annotations.NeverSet, annotations.SecondInstance: // vet sees one package, and may warn where a scan does not
 		default:
 			if own(a.at.File) && !slices.ContainsFunc(l.items, func(d *model.Diagnostic) bool { return a.silences(*d) }) {
 				l.At(a.at, "there is no warning %s to allow here", a.code).Warn(annotations.UnusedAllow).Hint("remove it")

@@ -24,7 +24,16 @@ var closing = []string{
 // neverClosed warns of a component that has a closing method which neither the
 // container nor the program calls.
 func (c *checker) neverClosed(comp *collect.Component) {
-	if comp.Kind != model.Constructed && comp.Kind != model.Zero || comp.Generic != nil || comp.Flags&(wiring.Prototype|wiring.NoClose) != 0 {
+	if comp.Kind != model.Constructed && comp.Kind != model.Zero || comp.Flags&wiring.NoClose != 0 {
+		return
+	}
+	if comp.Generic != nil {
+		if comp = c.instanceOf(comp); comp == nil {
+			return
+		}
+	}
+	if comp.Flags&wiring.Prototype != 0 {
+		c.unclosedPrototype(comp)
 		return
 	}
 	for _, key := range closing {
@@ -40,7 +49,58 @@ func (c *checker) neverClosed(comp *collect.Component) {
 			Hint("add //fit:destroy %s here; by itself, the container calls only Close() error", name)
 		return
 	}
-	c.closedOutOfReach(comp)
+	if comp.Instance == "" {
+		c.closedOutOfReach(comp)
+	}
+}
+
+// instanceOf returns a generic component with the types of its first instance, or nil
+// if it has none.
+func (c *checker) instanceOf(generic *collect.Component) *collect.Component {
+	for _, g := range c.Graphs {
+		for _, n := range g.Nodes {
+			if n.Component.Instance != "" && n.Component.Pos == generic.Pos {
+				instance := *generic
+				instance.Component = n.Component
+				return &instance
+			}
+		}
+	}
+	return nil
+}
+
+// unclosedPrototype warns of a prototype with a closing method, if a component holds
+// one and never calls that. One that is looked up is left to its caller.
+func (c *checker) unclosedPrototype(comp *collect.Component) {
+	methods := append([]string{"Close() error"}, closing...)
+	closes := func(typeKey string) int {
+		return slices.IndexFunc(methods, func(key string) bool { return c.hasMethod(typeKey, key) })
+	}
+	index := closes(comp.Type.Key)
+	if index < 0 || c.tearsDown(comp) { // the collector warns of a prototype's destroy hook
+		return
+	}
+	name, _, _ := strings.Cut(methods[index], "(")
+	for _, g := range c.Graphs {
+		for _, n := range g.Nodes {
+			holder := c.declared[n.Component]
+			if holder == nil || !n.Flags.Shared() || closes(holder.Type.Key) >= 0 || c.tearsDown(holder) {
+				continue
+			}
+			for i, l := range n.Links {
+				need := holder.Needs[i]
+				if len(l.Targets) != 1 || g.Nodes[l.Targets[0]].Component != comp.Component || !c.Types.Fits(comp.Type.Key, need.Type.Key) {
+					continue
+				}
+				if !c.calledByHand(comp, name) && !slices.ContainsFunc(comp.Needs, func(n model.Need) bool { return c.lends(n, comp, methods[index]) }) {
+					c.list.At(comp.Pos, "%s has the method %s, which is never called", comp.Name, methods[index]).Warn(annotations.NeverClosed).
+						Note(need.Pos, "%s (%s) holds one, and the container never destroys a prototype", n.Name, need.Pos).
+						Hint("to have each destroyed after its holder, write //fit:aggregate and //fit:destroy %s in place of //fit:prototype", name)
+				}
+				return
+			}
+		}
+	}
 }
 
 // hasMethod reports whether the type has a method with that name and signature.

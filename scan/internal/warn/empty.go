@@ -21,19 +21,24 @@ func (c *checker) builtEmpty(p *Package, comp *collect.Component) {
 	}
 	name := comp.Object().Name()
 	usual := collect.ConstructorNames(name)
+	spellings := append(p.aliasesOf(name), name)
 	for _, f := range p.Files {
-		if !f.mayHold(name) {
+		if !slices.ContainsFunc(spellings, f.mayHold) {
 			continue
 		}
 		for fn := range functions(f.outline()) {
 			// The collector has warned of a function with the usual name and another result.
-			if fn.Recv != nil || slices.Contains(usual[:2], fn.Name.Name) || !f.constructs(fn, name) || p.builds(fn) {
+			if fn.Recv != nil || slices.Contains(usual[:2], fn.Name.Name) {
+				continue
+			}
+			spelled := slices.IndexFunc(spellings, func(name string) bool { return f.constructs(fn, name) })
+			if spelled < 0 || p.builds(fn) {
 				continue
 			}
 			at := c.list.Position(fn.Name.Pos())
 			e := c.list.At(comp.Pos, "%s is built empty, although %s makes one", comp.Name, fn.Name.Name).Warn(annotations.BuiltEmpty).
 				Note(at, "%s (%s) is not called, since a constructor is found by its name", fn.Name.Name, at)
-			if isOwn(fn.Type.Results.List[0].Type, name) {
+			if isOwn(fn.Type.Results.List[0].Type, spellings[spelled]) {
 				e.Hint("rename it to %s, or write //fit:component constructor=%s", usual[0], fn.Name.Name)
 			} else {
 				e.Hint("move //fit:component to %s", fn.Name.Name)
@@ -41,6 +46,23 @@ func (c *checker) builtEmpty(p *Package, comp *collect.Component) {
 			return
 		}
 	}
+}
+
+// aliasesOf returns the other names that p gives to its type with that name, as a
+// rename that keeps the old name does.
+func (p *Package) aliasesOf(name string) []string {
+	var aliases []string
+	for _, f := range p.Files {
+		if !f.mayHold("= " + name) {
+			continue
+		}
+		for spec := range nodes[*ast.TypeSpec](f.outline()) {
+			if spec.Assign.IsValid() && isOwn(spec.Type, name) {
+				aliases = append(aliases, spec.Name.Name)
+			}
+		}
+	}
+	return aliases
 }
 
 // builds reports whether fn is the constructor of a component of p.

@@ -80,10 +80,11 @@ func contends(n *model.Node, need model.Need) bool {
 		slices.ContainsFunc(tags, func(t model.Type) bool { return t.Key == need.Tag.Key }))
 }
 
-// hasRival reports whether another component in g has n's type or one of its methods.
+// hasRival reports whether another component in g has n's type or one of its methods,
+// and could be seen by a lookup that sees n.
 func (c *checker) hasRival(g Graph, n *model.Node) bool {
 	return slices.ContainsFunc(g.Nodes, func(o *model.Node) bool {
-		if o.Component.Pos == n.Component.Pos {
+		if o.Component.Pos == n.Component.Pos || o.Flags&wiring.Local != 0 || (len(o.Component.Tags) > 0) != (len(n.Component.Tags) > 0) {
 			return false
 		}
 		key := o.Component.Type.Key

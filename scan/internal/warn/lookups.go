@@ -3,14 +3,16 @@ package warn
 import (
 	"go/ast"
 	"go/token"
+	"iter"
 	"maps"
+	"slices"
 	"strconv"
 
 	"github.com/fitscan/fit/scan/internal/marks"
 	"github.com/fitscan/fit/scan/internal/typeset"
 )
 
-// A Lookup is a call of registry.Get, Named or Tagged that can be checked.
+// A Lookup is a call of registry.Get, Named, Tagged, Only or Refresh that can be checked.
 type Lookup struct {
 	Pos  token.Pos
 	File *File
@@ -54,11 +56,11 @@ func (f *File) Lookups(r *Registered) []Lookup {
 			case name == "Link": // it brings a name, and no type that the tree does not have
 				r.some = true
 				continue
-			case name == "Get" && len(typeArgs) == 1:
+			case (name == "Get" || name == "Only" || name == "Refresh") && len(typeArgs) == 1:
 			case name == "Tagged" && len(typeArgs) == 2:
 				l.Tag = typeArgs[1]
 			case name == "Named" && len(typeArgs) == 1 && len(call.Args) == 2:
-				if l.Name = call.Args[1]; !mayBeConstant(l.Name) || mentions(l.Name, localNames(decl)) {
+				if l.Name = localConstant(decl, call.Args[1]); !mayBeConstant(l.Name) || mentions(l.Name, localNames(decl)) {
 					continue
 				}
 			default:
@@ -75,9 +77,50 @@ func (f *File) Lookups(r *Registered) []Lookup {
 	return lookups
 }
 
-// mayBeConstant reports whether e is a literal, or a name that may stand for one.
+// lookupTypes yields the function's name and the wanted type for every lookup in f,
+// also for those that cannot be checked.
+func (f *File) lookupTypes() iter.Seq2[string, ast.Expr] {
+	return func(yield func(string, ast.Expr) bool) {
+		if !f.mayHold(strconv.Quote(typeset.RegistryPath)) {
+			return
+		}
+		registry := importName(f.outline(), typeset.RegistryPath, "")
+		for call := range nodes[*ast.CallExpr](f.withBodies()) {
+			if name, typeArgs := registryCall(call, registry); len(typeArgs) > 0 && !yield(name, typeArgs[0]) {
+				return
+			}
+		}
+	}
+}
+
+// localConstant returns the value of e if that names a constant declared within decl,
+// and nothing else there has its name. Otherwise it returns e.
+func localConstant(decl ast.Decl, e ast.Expr) ast.Expr {
+	id, ok := e.(*ast.Ident)
+	if !ok {
+		return e
+	}
+	var declarations []*ast.Ident
+	for declared := range declaredNames(decl) {
+		if declared.Name == id.Name {
+			declarations = append(declarations, declared)
+		}
+	}
+	for group := range nodes[*ast.GenDecl](decl) {
+		for spec := range nodes[*ast.ValueSpec](group) {
+			if group.Tok == token.CONST && len(spec.Values) == 1 && slices.Equal(spec.Names, declarations) && spec.End() < id.Pos() {
+				return spec.Values[0]
+			}
+		}
+	}
+	return e
+}
+
+// mayBeConstant reports whether e is a literal, a name that may stand for one, or a sum of those.
 func mayBeConstant(e ast.Expr) bool {
-	switch e.(type) {
+	switch e := e.(type) {
+	case *ast.BinaryExpr:
+		return mayBeConstant(e.X) && mayBeConstant(e.Y)
 	case *ast.BasicLit, *ast.Ident, *ast.SelectorExpr:
 		return true
 	}

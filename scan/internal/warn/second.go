@@ -1,8 +1,10 @@
 package warn
 
 import (
+	"fmt"
 	"go/ast"
 	"go/types"
+	"maps"
 
 	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/registry/wiring"
@@ -32,7 +34,8 @@ func (c *checker) singletonFactories() map[string][]*collect.Component {
 }
 
 // secondInstances warns of each call that comp's constructor makes to that of a
-// singleton. The container does not see the call, so it makes another instance.
+// singleton, itself or in a function of its package that it calls. The container does
+// not see the call, so it makes another instance.
 func (c *checker) secondInstances(comp *collect.Component, factories map[string][]*collect.Component) {
 	fn := comp.Constructor()
 	if fn == nil || comp.Broken {
@@ -43,11 +46,33 @@ func (c *checker) secondInstances(comp *collect.Component, factories map[string]
 		return
 	}
 	file, decl := home.declaration(fn)
-	if decl == nil || !file.bodyMayCall(decl, func(name string) bool { return factories[name] != nil }) {
+	if decl == nil {
+		return
+	}
+	isFactory := func(name string) bool { return factories[name] != nil }
+	isHelper := func(name string) bool {
+		helper, ok := home.function(name)
+		return ok && !isFactory(name) && helper.file.bodyMayCall(helper.decl, isFactory) && !home.builds(helper.decl)
+	}
+	if !file.bodyMayCall(decl, func(name string) bool { return isFactory(name) || isHelper(name) }) {
 		return
 	}
 	body := file.body(decl)
 	scope := functionScope{fn: fn, file: file.outline(), locals: localNames(body)}
+	c.callsOfFactories(comp, fn.Name(), body, scope, factories)
+	for call := range nodes[*ast.CallExpr](body) {
+		if id, ok := call.Fun.(*ast.Ident); ok && !scope.locals[id.Name] && scope.parameter(id.Name) == nil && isHelper(id.Name) {
+			helper, _ := home.function(id.Name)
+			inner := functionScope{fn: fn, file: helper.file.outline(), locals: localNames(helper.file.body(helper.decl))}
+			maps.Copy(inner.locals, localNames(helper.decl.Type))
+			c.callsOfFactories(comp, fmt.Sprintf("%s, by way of %s,", fn.Name(), id.Name), helper.file.body(helper.decl), inner, factories)
+		}
+	}
+}
+
+// callsOfFactories warns of the calls in body, which runs when comp is built.
+// caller names it for the message.
+func (c *checker) callsOfFactories(comp *collect.Component, caller string, body *ast.BlockStmt, scope functionScope, factories map[string][]*collect.Component) {
 	for call := range nodes[*ast.CallExpr](body) {
 		name, _ := call.Fun.(*ast.Ident)
 		if selector, ok := call.Fun.(*ast.SelectorExpr); ok {
@@ -64,7 +89,7 @@ func (c *checker) secondInstances(comp *collect.Component, factories map[string]
 				!scope.denotes(call.Fun, other.Constructor()) {
 				continue
 			}
-			c.list.Errorf(name.Pos(), "%s calls %s, and so makes a second instance of the singleton %s", fn.Name(), name.Name, other.Name).
+			c.list.Errorf(name.Pos(), "%s calls %s, and so makes a second instance of the singleton %s", caller, name.Name, other.Name).
 				Warn(annotations.SecondInstance).
 				Note(other.Pos, "the container neither shares, initializes nor destroys what this call returns").
 				Hint("take a parameter of type %s instead", other.Type.Text)

@@ -39,6 +39,11 @@ func (f *File) mayHold(word string) bool {
 	return f.text == nil || bytes.Contains(f.text, []byte(word))
 }
 
+// holds reports whether pos lies in the outline.
+func (f *File) holds(pos token.Pos) bool {
+	return f.outline().FileStart <= pos && pos <= f.outline().FileEnd
+}
+
 // withBodies returns the whole syntax. After a syntax error that is only a part,
 // and the compiler will say why.
 func (f *File) withBodies() *ast.File {
@@ -94,17 +99,38 @@ func functions(file *ast.File) iter.Seq[*ast.FuncDecl] {
 // declaration returns the file of p that declares fn, and its syntax, or nils.
 func (p *Package) declaration(fn *types.Func) (*File, *ast.FuncDecl) {
 	for _, f := range p.Files {
-		file := f.outline()
-		if fn.Pos() < file.FileStart || fn.Pos() > file.FileEnd {
+		if !f.holds(fn.Pos()) {
 			continue
 		}
-		for decl := range functions(file) {
+		for decl := range functions(f.outline()) {
 			if decl.Name.Pos() == fn.Pos() {
 				return f, decl
 			}
 		}
 	}
 	return nil, nil
+}
+
+// A function is a declaration in the outline of a file.
+type function struct {
+	file *File
+	decl *ast.FuncDecl
+}
+
+// function returns the function of p with that name, if there is one.
+func (p *Package) function(name string) (function, bool) {
+	if p.byName == nil {
+		p.byName = map[string]function{}
+		for _, f := range p.Files {
+			for decl := range functions(f.outline()) {
+				if decl.Recv == nil {
+					p.byName[decl.Name.Name] = function{f, decl}
+				}
+			}
+		}
+	}
+	fn, ok := p.byName[name]
+	return fn, ok
 }
 
 // imports reports whether any file of p imports a path that passes wanted.
@@ -157,39 +183,47 @@ func mentions(n ast.Node, names map[string]bool) bool {
 	return false
 }
 
-// localNames returns every name that is declared anywhere within the nodes.
-func localNames(within ...ast.Node) map[string]bool {
+// localNames returns every name that is declared anywhere within root.
+func localNames(root ast.Node) map[string]bool {
 	names := map[string]bool{}
-	add := func(list ...ast.Expr) {
-		for _, e := range list {
-			if id, ok := e.(*ast.Ident); ok {
-				names[id.Name] = true
-			}
-		}
+	for id := range declaredNames(root) {
+		names[id.Name] = true
 	}
-	for _, root := range within {
+	return names
+}
+
+// declaredNames yields each identifier within root that declares a name.
+func declaredNames(root ast.Node) iter.Seq[*ast.Ident] {
+	return func(yield func(*ast.Ident) bool) {
 		for n := range ast.Preorder(root) {
 			var ids []*ast.Ident
+			var targets []ast.Expr
 			switch n := n.(type) {
 			case *ast.Field:
 				ids = n.Names
 			case *ast.ValueSpec:
 				ids = n.Names
 			case *ast.TypeSpec:
-				add(n.Name)
+				ids = []*ast.Ident{n.Name}
 			case *ast.RangeStmt:
-				add(n.Key, n.Value)
+				targets = []ast.Expr{n.Key, n.Value}
 			case *ast.AssignStmt:
 				if n.Tok == token.DEFINE {
-					add(n.Lhs...)
+					targets = n.Lhs
+				}
+			}
+			for _, target := range targets {
+				if id, ok := target.(*ast.Ident); ok {
+					ids = append(ids, id)
 				}
 			}
 			for _, id := range ids {
-				add(id)
+				if !yield(id) {
+					return
+				}
 			}
 		}
 	}
-	return names
 }
 
 // literalType returns the type of T{…} or &T{…}, or nil for any other expression.
@@ -215,4 +249,14 @@ func isOwn(e ast.Expr, name string) bool {
 		}
 	}
 	return true
+}
+
+// soleResult returns the first result of a body that is one return statement, or nil.
+func soleResult(body *ast.BlockStmt) ast.Expr {
+	if len(body.List) == 1 {
+		if stmt, ok := body.List[0].(*ast.ReturnStmt); ok && len(stmt.Results) > 0 {
+			return stmt.Results[0]
+		}
+	}
+	return nil
 }

@@ -43,7 +43,7 @@ var (
 	// A key with dots or the name of a variable, either perhaps with a default.
 	keyLike = regexp.MustCompile(`^([a-zA-Z][\w-]*(?:\.[a-zA-Z][\w-]*)+|[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+)(:.*)?$`)
 	// The placeholders of shells, make and template languages.
-	foreignPlaceholder = regexp.MustCompile(`^(?:\$\(|#?\{\{? ?\.?)([a-zA-Z][\w.-]*(?::[^"{}]*)?) ?(?:\)|\}\}?)$|^\$([a-zA-Z][\w.-]*)$`)
+	foreignPlaceholder = regexp.MustCompile(`^(?:\$\(|%|(?:#|\$ )?\{\{? ?\.?)([a-zA-Z][\w.-]*(?::[^"{}]*)?) ?(?:\)|%|\}\}?)$|^\$([a-zA-Z][\w.-]*)$`)
 	// The names of fields whose values have dots as a rule, as a topic "orders.created" has.
 	dottedByNature = regexp.MustCompile(`(?i)(topic|subject|event|metric|routingkey)(name)?$`)
 	// The endings that show a word with dots to be a host or a file.

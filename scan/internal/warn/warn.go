@@ -24,6 +24,8 @@ type Package struct {
 	// Plain is set if only plain roots scan it. Their callers end what they get.
 	Plain bool
 	Files []*File
+	// byName holds the functions that are no methods, once one is asked for.
+	byName map[string]function
 }
 
 // components returns those of p that have no errors.
@@ -88,11 +90,14 @@ func Check(prog Program, list *report.List) {
 		c.literalValues(p)
 		for _, comp := range p.components() {
 			c.builtEmpty(p, comp)
+			c.neverSet(p, comp)
 			c.earlyReads(p, comp)
 			c.detachedRuns(p, comp)
 			if !p.Plain {
 				c.neverClosed(comp)
+				c.neverRun(p, comp)
 				c.nearRoles(comp)
+				c.stalePicks(p, comp)
 			}
 		}
 		for _, comp := range p.Collected.Components { // decorators and invoked functions too
