@@ -83,7 +83,12 @@ func (c *Collector) CheckUnused(p *Package, mayBeUsed func(name string) bool) {
 			if owner, ok := p.Types.Scope().Lookup(d.Owner).(*types.TypeName); ok && DeclaresComponent(c.Env.Marks(owner)) {
 				e.Hint("only the fields of the component itself and of the structs that it embeds count")
 			} else {
-				e.Hint("mark %s //fit:component, or embed it in a component; a factory that returns it as an interface names its hooks itself", d.Owner)
+				e.Hint("mark %s //fit:component, or embed it in a component", d.Owner)
+				if slices.Contains(hookVerbs, m.Verb) {
+					e.Hint("if a factory returns it as an interface that has the method, write //fit:%s %s on the factory", m.Verb, d.Name.Name)
+				} else {
+					e.Hint("if a factory returns it as an interface, have the factory take the value as a parameter")
+				}
 			}
 		}
 	}

@@ -42,11 +42,11 @@ func (c *checker) neverClosed(comp *collect.Component) {
 		}
 		name, _, _ := strings.Cut(key, "(")
 		borrowed := slices.ContainsFunc(comp.Needs, func(n model.Need) bool { return c.lends(n, comp, key) })
-		if borrowed || c.tearsDown(comp) || c.calledByHand(comp, name) {
+		if borrowed || c.tearsDown(comp) || c.isTakenOver(comp) || c.calledByHand(comp, name) {
 			return
 		}
 		c.list.At(comp.Pos, "%s has the method %s, which is never called", comp.Name, key).Warn(annotations.NeverClosed).
-			Hint("add //fit:destroy %s here; by itself, the container calls only Close() error", name)
+			Hint("add //fit:destroy %s here; by itself, fit calls only Close() error", name)
 		return
 	}
 	if comp.Instance == "" {
@@ -94,7 +94,7 @@ func (c *checker) unclosedPrototype(comp *collect.Component) {
 				}
 				if !c.calledByHand(comp, name) && !slices.ContainsFunc(comp.Needs, func(n model.Need) bool { return c.lends(n, comp, methods[index]) }) {
 					c.list.At(comp.Pos, "%s has the method %s, which is never called", comp.Name, methods[index]).Warn(annotations.NeverClosed).
-						Note(need.Pos, "%s (%s) holds one, and the container never destroys a prototype", n.Name, need.Pos).
+						Note(need.Pos, "%s (%s) holds one, and fit never destroys a prototype", n.Name, need.Pos).
 						Hint("to have each destroyed after its holder, write //fit:aggregate and //fit:destroy %s in place of //fit:prototype", name)
 				}
 				return
@@ -131,6 +131,45 @@ func (c *checker) tearsDown(comp *collect.Component) bool {
 	return len(comp.Destroy) > 0 || c.hasMethod(comp.Type.Key, "PreDestroy(context.Context) error") ||
 		comp.Func != nil && (slices.Contains(comp.Func.Results, model.Cleanup) || slices.Contains(comp.Func.Results, model.Close)) ||
 		slices.ContainsFunc(comp.Needs, func(n model.Need) bool { return strings.HasSuffix(n.Type.Key, "/lifecycle.Teardown") })
+}
+
+// isTakenOver reports whether a component with a teardown passes comp on while it is
+// constructed. Its teardown may then end comp too, as a tracer's ends its exporter.
+func (c *checker) isTakenOver(comp *collect.Component) bool {
+	for _, holder := range c.declared {
+		fn := holder.Constructor()
+		if holder.Component == comp.Component || fn == nil || holder.Generic != nil || !c.tearsDown(holder) && !c.hasMethod(holder.Type.Key, "Close() error") {
+			continue
+		}
+		parameters := map[string]bool{}
+		for _, need := range holder.Needs {
+			if !need.Field && !need.Setter && c.mayMeet(comp, need) {
+				parameters[need.Label] = true
+			}
+		}
+		home := c.byPath[fn.Pkg().Path()]
+		if len(parameters) == 0 || home == nil {
+			continue
+		}
+		file, decl := home.declaration(fn)
+		if decl == nil {
+			continue
+		}
+		for call := range nodes[*ast.CallExpr](file.body(decl)) {
+			if slices.ContainsFunc(call.Args, func(arg ast.Expr) bool {
+				id, ok := arg.(*ast.Ident)
+				return ok && parameters[id.Name]
+			}) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// mayMeet reports whether comp has the type that need asks for, alone or in a collection.
+func (c *checker) mayMeet(comp *collect.Component, need model.Need) bool {
+	return need.Type.Key != "" && c.Types.Fits(comp.Type.Key, c.Types.Add(typeset.Core(c.Types.Type(need.Type.Key))).Key)
 }
 
 // calledByHand reports whether the source selects the method from anything that,
@@ -171,7 +210,7 @@ func (c *checker) typeNames(comp *collect.Component) map[string]bool {
 	}
 	for _, other := range c.declared {
 		for _, need := range other.Needs {
-			if other.Generic == nil && need.Type.Key != "" && c.Types.Fits(comp.Type.Key, c.Types.Add(typeset.Core(c.Types.Type(need.Type.Key))).Key) {
+			if other.Generic == nil && c.mayMeet(comp, need) {
 				add(need.Type.Key)
 			}
 		}

@@ -91,7 +91,7 @@ func (c *checker) callsOfFactories(comp *collect.Component, caller string, body 
 			}
 			c.list.Errorf(name.Pos(), "%s calls %s, and so makes a second instance of the singleton %s", caller, name.Name, other.Name).
 				Warn(annotations.SecondInstance).
-				Note(other.Pos, "the container neither shares, initializes nor destroys what this call returns").
+				Note(other.Pos, "fit neither shares, initializes nor destroys what this call returns").
 				Hint("take a parameter of type %s instead", other.Type.Text)
 			break // the others are the same method, inherited
 		}

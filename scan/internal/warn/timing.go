@@ -33,7 +33,7 @@ func (c *checker) earlyReads(p *Package, comp *collect.Component) {
 	for name, literal := range newValues(body, made.Obj().Name()) {
 		for _, read := range readsBeforeWrites(body, name) {
 			if field := read.Sel.Name; marked[field] && !sets(literal, field) {
-				c.list.Errorf(read.Sel.Pos(), "%s reads %s, which the container sets only after it has returned", fn.Name(), field).
+				c.list.Errorf(read.Sel.Pos(), "%s reads %s, which fit sets only after it has returned", fn.Name(), field).
 					Warn(annotations.NotYetSet).Hint("take %s as a parameter, or use it in an //fit:initialize method", field)
 			}
 		}

@@ -36,7 +36,7 @@ func (c *checker) neverSet(p *Package, comp *collect.Component) {
 		}
 		if p.reachesThrough(comp.Object().Name(), field.Name()) && !slices.ContainsFunc(within, func(p *Package) bool { return p.tends(comp.Object().Name(), field.Name()) }) {
 			c.list.Errorf(field.Pos(), "%s uses its field %s, which nothing sets", comp.Name, field.Name()).Warn(annotations.NeverSet).
-				Hint("to have the container put a %s there, mark the field //fit:inject", typeset.Text(field.Type()))
+				Hint("to have fit put a %s there, mark the field //fit:inject", typeset.Text(field.Type()))
 		}
 	}
 }
