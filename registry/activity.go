@@ -33,9 +33,9 @@ type activity struct {
 // activities are those under way in a tree. They are guarded by tree.mu.
 type activities struct{ list ring[activity] }
 
-// begin records an activity of the calling goroutine, until end.
-func (t *tree) begin(kind activityKind, r *realm) *activity {
-	a := &activity{kind: kind, goroutine: goroutineID(), realm: r}
+// begin records an activity of the calling goroutine, whose number is given, until end.
+func (t *tree) begin(kind activityKind, r *realm, goroutine uint64) *activity {
+	a := &activity{kind: kind, goroutine: goroutine, realm: r}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.activities.addLocked(a)

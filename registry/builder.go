@@ -116,7 +116,7 @@ func (b *builder) valueOf(n *node, at *site) (any, error) {
 }
 
 func (b *builder) singleton(n *node) (*instance, error) {
-	if n.Cycle != nil && b.peers[n] != nil {
+	if n.Cycle() != nil && b.peers[n] != nil {
 		return b.peers[n], nil
 	}
 	if i := slotOf(n).at(b.epoch); i != nil && b.tx == nil {
@@ -246,8 +246,8 @@ func (b *builder) builtin(key any, at *site) (any, error) {
 		return &b.scope.container, nil
 	}
 	c := at.container
-	if at.holder != nil && at.holder.Inner != nil { // a registrar is given its child
-		c = c.realm.editions.containerOf(at.holder.Data.Plan.Views[at.holder.Inner.Index])
+	if at.holder != nil && at.holder.Inner() != nil { // a registrar is given its child
+		c = c.realm.editions.containerOf(at.holder.Data.Plan.Views[at.holder.Inner().Index])
 	}
 	if b.tx != nil && at.owner != nil {
 		c = b.tx.bind(c, at.aggregates())
@@ -268,10 +268,10 @@ func (b *builder) built(l link) *instance {
 
 // argument resolves n's k-th need.
 func (b *builder) argument(n *node, k int, owner *instance) (any, error) {
-	if i := b.built(n.Links[k]); i != nil {
+	if i := b.built(n.Link(k)); i != nil {
 		return absentIfNil(&n.Needs[k], i.value), nil
 	}
-	v, err := b.value(n.Links[k], &site{container: realmOf(n).editions.containerOf(plan.ViewOf(n)), view: plan.ViewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
+	v, err := b.value(n.Link(k), &site{container: realmOf(n).editions.containerOf(plan.ViewOf(n)), view: plan.ViewOf(n), holder: n, index: k, need: &n.Needs[k], owner: owner})
 	if err != nil {
 		return nil, fault.NeededBy(err, n)
 	}
@@ -281,7 +281,7 @@ func (b *builder) argument(n *node, k int, owner *instance) (any, error) {
 // construct builds a component that has nothing but a constructor. i is nil for a prototype.
 func (b *builder) construct(n *node, i *instance) (any, error) {
 	base := len(b.stack)
-	for k, l := range n.Links {
+	for k, l := range n.Links() {
 		if dep := b.built(l); dep != nil && n.Needs[k].Flags&wiring.Optional == 0 {
 			b.stack = append(b.stack, dep.value)
 			continue
@@ -302,10 +302,10 @@ func (b *builder) construct(n *node, i *instance) (any, error) {
 		err = invoke(n.Data.Def.New, call)
 	}
 	v := call.Value
+	if i != nil && err == nil {
+		i.constructed(call)
+	}
 	if call.Ctx, call.Value = nil, nil; err != nil || call.Cleanup != nil || call.Close != nil {
-		if i != nil && err == nil {
-			i.keepCleanup(call)
-		}
 		*call = gen.Call{}
 	}
 	b.pop(base)

@@ -41,7 +41,7 @@ func (b *builder) obtain(n *node, k keeper, ownContext bool) (*instance, error) 
 			return nil, current.Data.Fault
 		case b.activity.goroutine == 0 && needsGoroutineLocked(n, i):
 			t.mu.Unlock()
-			b.identify()
+			b.identify(goroutineID())
 		case i != nil:
 			w, err := t.waiters.joinLocked(b, i)
 			t.mu.Unlock()
@@ -55,7 +55,7 @@ func (b *builder) obtain(n *node, k keeper, ownContext bool) (*instance, error) 
 			t.mu.Unlock()
 			t.awaitCommit(b.ctx)
 			mayHoldBack = false
-		case current.Data.Roles&plan.ConstructorOnly != 0 && current.Cycle == nil && b.tx == nil:
+		case current.Data.Roles&plan.ConstructorOnly != 0 && current.Cycle() == nil && b.tx == nil:
 			i = b.scope.newInstanceLocked(current)
 			outside := b.frame
 			enlisted := b.beginClaimLocked(i)
@@ -84,8 +84,7 @@ func needsGoroutineLocked(n *node, claim *instance) bool {
 // identify notes the builder's goroutine. If that was building singletons already, a
 // component has called the container without its context, and the builder continues
 // that component's chain of claims.
-func (b *builder) identify() {
-	goroutine := goroutineID()
+func (b *builder) identify(goroutine uint64) {
 	b.tree.mu.Lock()
 	defer b.tree.mu.Unlock()
 	b.activity.goroutine = goroutine
@@ -165,21 +164,20 @@ func (b *builder) buildPlain(i *instance, k keeper, outside *frame, enlisted boo
 	if n.Flags&wiring.Aggregate != 0 {
 		i.born = b.epoch
 	}
-	if i.raw, err = b.construct(n, i); err != nil {
+	if _, err = b.construct(n, i); err != nil {
 		return nil, err
 	}
-	i.value = i.raw
 	return i, nil
 }
 
 func (b *builder) claimLocked(c *claim, n *node, ownContext bool) {
 	c.lead = newInstance(n)
 	c.enlisted = b.beginClaimLocked(c.lead)
-	if n.Cycle == nil {
+	if n.Cycle() == nil {
 		b.reserveLocked(c, c.lead, ownContext)
 		return
 	}
-	for _, member := range *n.Cycle {
+	for _, member := range *n.Cycle() {
 		i := c.lead
 		if member != n {
 			i = newInstance(member)

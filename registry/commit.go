@@ -176,7 +176,7 @@ func (tx *transaction) abort() error {
 	made = dependentsFirst(made, nil)
 	ctx, cancel := tx.origin.fresh(tx.ctx)
 	defer cancel()
-	s := supervise(ctx, deadline.EachStep(ctx), t.root)
+	s := supervise(ctx, deadline.EachStep(ctx), t.root, goroutineID())
 	defer s.finish()
 	s.add(tx.undoUpdates(&builder{tree: t, ctx: ctx, frame: frame{epoch: epoch}}))
 	for _, r := range slices.Backward(tx.realms) {

@@ -250,7 +250,7 @@ func (es *editions) checkBuiltLocked(old, p *plan.Plan) error {
 			return fault.New(ErrFrozen, "%s is already built, and cannot be taken away before the start", was)
 		}
 		for k := range n.Needs {
-			if (built || takenByConstructor(&n.Needs[k])) && !sameLink(was.Links[k], n.Links[k]) {
+			if (built || takenByConstructor(&n.Needs[k])) && !sameLink(was.Link(k), n.Link(k)) {
 				return fault.New(ErrFrozen, "the registration comes too late for %s, which is already built with another %s\n"+
 					"    hint: register before the first lookup, or let it take a registry.Provider", was, needText(&n.Needs[k]))
 			}

@@ -241,7 +241,7 @@ func (e *epochs) destroy(ctx context.Context, g *generation) {
 	root := e.tree.root
 	ctx, cancel := root.fresh(ctx)
 	defer cancel()
-	s := supervise(ctx, deadline.EachStep(ctx), root)
+	s := supervise(ctx, deadline.EachStep(ctx), root, goroutineID())
 	defer s.finish()
 	s.destroy(g.instances)
 	root.logError(ctx, "a replaced instance could not be destroyed", fault.Join(s.errs...))

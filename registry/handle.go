@@ -79,7 +79,7 @@ func (h *handle) resolve(p *plan.Plan) (*resolution, error) {
 		}
 	default:
 		if h.holder != nil {
-			next.link = next.holder.Links[h.index]
+			next.link = next.holder.Link(h.index)
 		} else if l, err := matchOne(h.container.realm, next.view, h.need); err == nil {
 			next.link = l
 		} else {

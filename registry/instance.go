@@ -129,6 +129,17 @@ func (i *instance) keepCleanup(call *gen.Call) {
 	}
 }
 
+// constructed finishes the instance of a component that is [plan.ConstructorOnly].
+func (i *instance) constructed(call *gen.Call) {
+	i.raw, i.value = call.Value, call.Value
+	if call.Cleanup != nil || call.Close != nil {
+		i.keepCleanup(call)
+	}
+	if more := i.node.Load().Data.Def.More; more != nil && len(more.Destroy) > 0 {
+		i.extras().initialized = true
+	}
+}
+
 // OnDestroy implements [lifecycle.Teardown].
 func (x *extra) OnDestroy(f func(context.Context) error) {
 	if f == nil {

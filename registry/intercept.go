@@ -79,7 +79,7 @@ func (b *builder) prepare(ctx context.Context, i *instance) error {
 		}); err != nil {
 			return plan.Failure(n, "be prepared by "+by.Name, err)
 		}
-		replaced := n.Cycle != nil && !identical(v, i.value)
+		replaced := n.Cycle() != nil && !identical(v, i.value)
 		i.value, w.value, w.prepared = v, v, append(w.prepared, interceptor)
 		if replaced {
 			return plan.Failure(n, "be prepared by "+by.Name, fault.New(ErrCycle, "Init replaced it, but the other members of its cycle already hold it"))

@@ -143,7 +143,7 @@ func (s *shutdown) finishLate() {
 	})
 	ctx, cancel := r.fresh(s.steps.ctx)
 	defer cancel()
-	last := shutdown{realm: r, steps: supervise(ctx, deadline.EachStep(ctx), r), awaitsRefreshes: true}
+	last := shutdown{realm: r, steps: supervise(ctx, deadline.EachStep(ctx), r, goroutineID()), awaitsRefreshes: true}
 	last.destroyRetired(func(*instance) bool { return true })
 	last.steps.destroy(append(r.singletons.takeParked(), list...))
 	last.steps.finish()

@@ -20,7 +20,7 @@ func (r *realm) callsLocked() calls {
 	var found calls
 	for _, member := range r.descendLocked(nil) {
 		p := member.plan()
-		if p == nil {
+		if p == nil || !p.Graph.Has(wiring.Proxy) {
 			continue
 		}
 		for _, n := range p.Graph.Nodes {

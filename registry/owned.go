@@ -69,7 +69,7 @@ func (b *builder) own(i *instance) {
 	if foreign := t.inspector.Foreign(i.raw, o.hooks, given); foreign != 0 {
 		// Nothing else ends a prototype, so the holder that embeds one does.
 		kept := slices.Clone(given)
-		for k, l := range n.Links {
+		for k, l := range n.Links() {
 			if l.Node != nil && l.Node.Flags&(wiring.Prototype|wiring.External|wiring.Decorator) == wiring.Prototype {
 				kept[k] = ownership.Dependency{}
 			}
@@ -133,7 +133,7 @@ func (b *builder) share(i *instance, given []ownership.Dependency) {
 // lender returns the instance behind i's k-th need. If there is none, ends reports
 // whether i is the last to use that dependency, as it is of a prototype.
 func (b *builder) lender(i *instance, k int) (owner *instance, ends bool) {
-	n := i.node.Load().Links[k].Node
+	n := i.node.Load().Link(k).Node
 	if n == nil {
 		return nil, false
 	}

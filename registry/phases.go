@@ -22,8 +22,7 @@ func (b *builder) make(i *instance) error {
 		}
 	}
 	if n.Data.Roles&plan.ConstructorOnly != 0 {
-		v, err := b.construct(n, i)
-		i.raw, i.value = v, v
+		_, err := b.construct(n, i)
 		return err
 	}
 	err := b.create(i)
@@ -178,7 +177,7 @@ func (b *builder) setAndInject(i *instance) error {
 		call.Ctx = ctx
 		for _, m := range members {
 			// An optional field that nothing matches keeps the constructor's value.
-			if !isSetter(n, m) && n.Links[m.Needs[0]].Empty() {
+			if !isSetter(n, m) && n.Link(m.Needs[0]).Empty() {
 				continue
 			}
 			if err := b.callHook(n, m.Inject, call, isSetter(n, m)); err != nil {

@@ -133,7 +133,7 @@ func (r *realm) transact(ctx context.Context, begin func(*transaction) error) er
 
 func (r *realm) announceRefresh(ctx context.Context, e lifecycle.Event) {
 	if r.watched() {
-		defer r.tree.end(r.tree.begin(refreshing, r))
+		defer r.tree.end(r.tree.begin(refreshing, r, goroutineID()))
 		r.emit(ctx, r.plan(), nil, e)
 	}
 }

@@ -53,12 +53,12 @@ func (in *intake) close() []Registration {
 // there is a plan with the registrations, which the result adds to the inputs.
 func (b *builder) fill(n *node) (func(plan.Inputs) (plan.Inputs, error), error) {
 	for k := range n.Needs {
-		if d := &n.Needs[k]; takenByConstructor(d) && d.Flags&wiring.Optional == 0 && n.Links[k].Empty() {
+		if d := &n.Needs[k]; takenByConstructor(d) && d.Flags&wiring.Optional == 0 && n.Link(k).Empty() {
 			return nil, n.Data.Fault
 		}
 	}
 	r, i := realmOf(n), newInstance(n)
-	child := &Container{realm: r, branch: n.Inner.Path, intake: &intake{}}
+	child := &Container{realm: r, branch: n.Inner().Path, intake: &intake{}}
 	b.beginLifetime(i)
 	b.host = i
 	defer func() { b.host = nil }()

@@ -148,7 +148,7 @@ func (tx *transaction) examine(b *builder, n *node, old *instance) (updates []up
 	}
 	for k := 0; was != n && k < len(n.Needs); k++ {
 		// An aggregate lives as long as its owner, so a setter cannot take one away.
-		if n.Needs[k].Type != nil && !sameLink(was.Links[k], n.Links[k]) && (ownsAggregate(was.Links[k]) || !touchNeed(k)) {
+		if n.Needs[k].Type != nil && !sameLink(was.Link(k), n.Link(k)) && (ownsAggregate(was.Link(k)) || !touchNeed(k)) {
 			return nil, true, nil
 		}
 	}
@@ -189,7 +189,7 @@ func ownsAggregate(l link) bool {
 // edgeChanged reports whether what old holds by e is being replaced.
 func (tx *transaction) edgeChanged(b *builder, n *node, old *instance, e edge) (bool, error) {
 	switch {
-	case n.Cycle != nil && n.Cycle == e.To.Cycle:
+	case n.Cycle() != nil && n.Cycle() == e.To.Cycle():
 		return false, nil
 	case e.Kind&wiring.ByProvider != 0 && (!spreads(n, e) || !tx.suspected(e.To) || !tx.hasAggregate(old, e.To)):
 		return false, nil

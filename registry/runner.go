@@ -116,7 +116,7 @@ func (run *runner) endProbation() {
 
 func (run *runner) call(i *instance, f gen.Func, endedByDestroy bool) {
 	r := realmOf(run.node)
-	defer r.tree.end(r.tree.begin(running, r))
+	defer r.tree.end(r.tree.begin(running, r, goroutineID()))
 	err := fault.ErrGoexit
 	defer func() {
 		if err != nil && (run.ctx.Err() == nil || !endedByDestroy && !errors.Is(err, context.Canceled)) {

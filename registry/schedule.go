@@ -79,15 +79,15 @@ func build(p *plan.Plan, b *builder, cancel context.CancelCauseFunc, role plan.R
 }
 
 func lead(n *node) *node {
-	if n.Cycle != nil {
-		return (*n.Cycle)[0]
+	if n.Cycle() != nil {
+		return (*n.Cycle())[0]
 	}
 	return n
 }
 
 func members(n *node) []*node {
-	if n.Cycle != nil {
-		return *n.Cycle
+	if n.Cycle() != nil {
+		return *n.Cycle()
 	}
 	return []*node{n}
 }
@@ -116,7 +116,7 @@ func (s *schedule) launch(n *node) {
 	case b.ctx.Err() != nil:
 	case !n.Flags.Shared(): // built by its holder
 		s.finish(outcome{node: n})
-	case realmOf(n).options.Sequential || n.Data.Roles&plan.MayBlock == 0 && n.Cycle == nil && (s.running == 0 || !b.wouldWait(n)):
+	case realmOf(n).options.Sequential || n.Data.Roles&plan.MayBlock == 0 && n.Cycle() == nil && (s.running == 0 || !b.wouldWait(n)):
 		_, err := b.singleton(n)
 		s.finish(outcome{n, err})
 	default:

@@ -55,7 +55,7 @@ func (b *builder) buildSeries(list []*node) (built int, err error) {
 // inSeries reports whether a series of a start can build n, if nothing gets in its way.
 func inSeries(n *node) bool {
 	const roles = plan.ConstructorOnly | plan.StartsEagerly
-	return n.Data.Roles&roles == roles && n.Cycle == nil
+	return n.Data.Roles&roles == roles && n.Cycle() == nil && n.LinksAreEdges()
 }
 
 // claimLocked claims n, takes its turn and gathers its arguments, or else reports false.
@@ -67,9 +67,9 @@ func (s *series) claimLocked(n *node) bool {
 		return false
 	}
 	args := s.stack[:0]
-	for k, l := range n.Links {
-		dep := s.built(l)
-		if dep == nil || n.Needs[k].Flags&wiring.Optional != 0 {
+	for _, e := range n.Edges {
+		dep := slotOf(e.To).at(s.epoch)
+		if dep == nil || e.Kind&wiring.Dispensable != 0 {
 			return false
 		}
 		args = append(args, dep.value)
@@ -91,8 +91,7 @@ func (s *series) construct(n *node) error {
 	if err := invoke(n.Data.Def.New, call); err != nil {
 		return plan.Failure(n, "create", err)
 	}
-	if i.raw, i.value = call.Value, call.Value; call.Cleanup != nil || call.Close != nil {
-		i.keepCleanup(call)
+	if i.constructed(call); call.Cleanup != nil || call.Close != nil {
 		call.Cleanup, call.Close = nil, nil
 	}
 	return nil

@@ -49,12 +49,12 @@ func (s *shutdown) beginLocked(r *realm, stop *attempt) {
 	}
 }
 
-func (s *shutdown) run(ctx context.Context) (err error) {
+func (s *shutdown) run(ctx context.Context, goroutine uint64) (err error) {
 	r, t := s.realm, s.realm.tree
 	if s.limit == nil {
 		s.limit = deadline.Whole(ctx)
 	}
-	s.steps = supervise(ctx, s.limit, r)
+	s.steps = supervise(ctx, s.limit, r, goroutine)
 	s.steps.spares = s.spares
 	defer func() { err = s.finish() }()
 

@@ -13,7 +13,7 @@ func spreads(n *node, e edge) bool {
 	switch {
 	case n.Flags&wiring.Invoked != 0:
 		return false
-	case n.Cycle != nil && n.Cycle == e.To.Cycle:
+	case n.Cycle() != nil && n.Cycle() == e.To.Cycle():
 		return true
 	case e.Kind&wiring.ByProvider != 0:
 		return e.To.Flags&wiring.Aggregate != 0 // which n owns
@@ -115,7 +115,16 @@ func (p pending) replacesChain(n *node, deferred bool) (bool, error) {
 func differs(was, n *node) bool {
 	return !slices.EqualFunc(was.Data.Settings, n.Data.Settings, (*conf.Bound).Equal) ||
 		!slices.EqualFunc(was.Edges, n.Edges, func(a, b edge) bool { return a.Need == b.Need && slotOf(a.To) == slotOf(b.To) }) ||
-		!slices.EqualFunc(was.Links, n.Links, sameLink) || startsEagerly(n) && !startsEagerly(was)
+		!sameLinks(was, n) || startsEagerly(n) && !startsEagerly(was)
+}
+
+func sameLinks(was, n *node) bool {
+	for k, l := range n.Links() {
+		if !sameLink(was.Link(k), l) {
+			return false
+		}
+	}
+	return true
 }
 
 // sameLink reports whether a holder that got a needs nothing in place of it to

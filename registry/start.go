@@ -51,9 +51,9 @@ func (r *realm) start(ctx context.Context) (err error) {
 
 	result := make(chan error, 1)
 	if ctx.Done() == nil {
-		r.bringUp(buildCtx, cancel, result)
+		r.bringUp(buildCtx, cancel, goroutineID(), result)
 	} else {
-		go r.bringUp(buildCtx, cancel, result)
+		go func() { r.bringUp(buildCtx, cancel, goroutineID(), result) }()
 	}
 	err, ended := deadline.Receive(deadline.EachStep(ctx), result)
 	if !ended {
@@ -84,14 +84,14 @@ func (r *realm) joinStart(ctx context.Context, start *attempt) error {
 }
 
 // bringUp is the work of a start. No refresh commits from its beginning to its end.
-func (r *realm) bringUp(ctx context.Context, cancel context.CancelCauseFunc, result chan<- error) {
+func (r *realm) bringUp(ctx context.Context, cancel context.CancelCauseFunc, goroutine uint64, result chan<- error) {
 	t := r.tree
 	b := &builder{tree: t, ctx: ctx}
 	b.launcher = b
 	if c := t.carrierOf(ctx); c != nil {
 		b.top = c.claim
 	}
-	b.identify()
+	b.identify(goroutine)
 	t.mu.Lock()
 	heldBack := t.refreshes.holdsBackLocked(b)
 	t.mu.Unlock()

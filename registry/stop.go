@@ -65,9 +65,9 @@ func (r *realm) stopAs(ctx context.Context, terms stopTerms) error {
 	}
 	t.mu.Unlock()
 
-	wait := func(ctx context.Context) error {
+	wait := func(ctx context.Context, goroutine uint64) error {
 		if first {
-			return s.run(ctx)
+			return s.run(ctx, goroutine)
 		}
 		return r.joinStop(ctx, stop, terms.limit)
 	}
@@ -77,7 +77,7 @@ func (r *realm) stopAs(ctx context.Context, terms stopTerms) error {
 			ctx, cancel := r.fresh(ctx)
 			defer cancel()
 			s.limit = nil
-			r.logError(ctx, "the stop failed", wait(ctx))
+			r.logError(ctx, "the stop failed", wait(ctx, goroutineID()))
 		}()
 		return nil
 	case reentered:
@@ -85,7 +85,7 @@ func (r *realm) stopAs(ctx context.Context, terms stopTerms) error {
 	case len(suspects) > 0:
 		return r.waitUnlessCalledBy(ctx, suspects, wait)
 	}
-	return wait(ctx)
+	return wait(ctx, goroutine)
 }
 
 func (r *realm) scopesThatMayCallStopLocked() (found []*scope) {
@@ -98,9 +98,9 @@ func (r *realm) scopesThatMayCallStopLocked() (found []*scope) {
 // waitUnlessCalledBy serves a call of Stop that may come from a destroy hook of one of
 // the scopes, without that hook's context. If the scope does not finish closing soon,
 // the call is taken to be such a one, and returns while the stop goes on.
-func (r *realm) waitUnlessCalledBy(ctx context.Context, suspects []*scope, wait func(context.Context) error) error {
+func (r *realm) waitUnlessCalledBy(ctx context.Context, suspects []*scope, wait func(ctx context.Context, goroutine uint64) error) error {
 	result := make(chan error, 1)
-	go func() { result <- wait(ctx) }()
+	go func() { result <- wait(ctx, goroutineID()) }()
 	select {
 	case err := <-result:
 		return err

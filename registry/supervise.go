@@ -33,8 +33,9 @@ type worker struct {
 	results chan error
 }
 
-func supervise(ctx context.Context, limit *deadline.Limit, r *realm) supervisor {
-	return supervisor{ctx: ctx, limit: limit, realm: r, activity: r.tree.begin(destroying, r)}
+// supervise returns a supervisor for the calling goroutine, whose number is given.
+func supervise(ctx context.Context, limit *deadline.Limit, r *realm, goroutine uint64) supervisor {
+	return supervisor{ctx: ctx, limit: limit, realm: r, activity: r.tree.begin(destroying, r, goroutine)}
 }
 
 func (s *supervisor) finish() {
@@ -97,7 +98,7 @@ func (s *supervisor) hung(what string) {
 }
 
 func (w *worker) run(r *realm) {
-	defer r.tree.end(r.tree.begin(destroying, r))
+	defer r.tree.end(r.tree.begin(destroying, r, goroutineID()))
 	for step := range w.steps {
 		func() {
 			err := fault.ErrGoexit
@@ -199,7 +200,7 @@ func (s *supervisor) destroyInParallel(list []*instance) {
 				return true
 			}
 			go func() {
-				own := supervise(s.ctx, s.limit, s.realm)
+				own := supervise(s.ctx, s.limit, s.realm, goroutineID())
 				defer func() { own.finish(); results <- result{k, &own} }()
 				own.end(i)
 			}()
@@ -216,7 +217,7 @@ func (s *supervisor) destroyInParallel(list []*instance) {
 // hooks, and the others through them.
 func (s *supervisor) end(i *instance) {
 	n, run := i.node.Load(), i.runner()
-	if i.extra != nil {
+	if i.extra != nil && i.extra.hasLifetime {
 		defer i.extra.abandon()
 		i.extra.resources.Quiesce(s.ctx)
 	}

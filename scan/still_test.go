@@ -83,7 +83,7 @@ func TestEditsThatChangeNoWiringChangeNoFile(t *testing.T) {
 	t.Parallel()
 	base := largeProject()
 	want := generated(t, base)
-	require.Contains(t, want["fitgen/fit_gen.go"], `{Interface: "example.com/app/store.Getter", Component: "store.Store"}`)
+	require.Contains(t, want["fitgen/fit_gen.go"], `{Type: (*store.Getter)(nil), Implementer: (**store.Store)(nil)}`)
 	for name, edits := range map[string][]string{
 		"comments":            {"//fit:component", "// A comment.\n//\n//fit:component", "\tsize", "\t// size is a setting.\n\tsize"},
 		"an import":           {`import "net/url"`, `import "net/url"` + "\nimport \"fmt\"\n\nvar _ fmt.Stringer"},

@@ -23,6 +23,7 @@ type fileView struct {
 
 	Modules, Tables, LinkTo []string
 	Defaults                *flags
+	Bindings                []model.Bindings
 	Bridged                 []model.Forward
 
 	Functions, Helpers []*function
@@ -45,6 +46,7 @@ func viewOf(f *model.File) *fileView {
 		for _, code := range slices.Concat(m.Modules, m.Tables) {
 			s.importByPath(code, m.Path)
 		}
+		v.Bindings = s.bindings(m)
 		v.Modules, v.Tables, v.Defaults = s.codes(m.Modules), s.codes(m.Tables), s.flags(model.FlagNames(m.Defaults)...)
 	}
 	if f.Table != nil {
@@ -89,6 +91,20 @@ func (v *fileView) add(s *scope, c *model.Component) {
 	if c.Kind == model.Contract {
 		v.Contracts = append(v.Contracts, s.contract(c))
 	}
+}
+
+// bindings returns those of m, with their types spelled out.
+func (s *scope) bindings(m *model.Module) (groups []model.Bindings) {
+	for _, group := range m.Bindings {
+		group.List = slices.Clone(group.List)
+		for i := range group.List {
+			b := &group.List[i]
+			s.importByPath(b.Type+b.Implementer, m.Path)
+			b.Type, b.Implementer = model.Code(s.code(b.Type)), model.Code(s.code(b.Implementer))
+		}
+		groups = append(groups, group)
+	}
+	return groups
 }
 
 func (s *scope) codes(list []model.Code) []string {

@@ -55,8 +55,14 @@ type Module struct {
 // A Binding says that a component implements an interface that is asked for. An
 // interface that has a binding has one for each of its implementers.
 type Binding struct {
-	// Interface is "import/path.Name", and Component is a Component.Name.
-	Interface, Component string
+	// Type is the interface. If the module's package cannot name that, Interface
+	// spells it as "import/path.Name".
+	Type      any
+	Interface string
+	// Implementer is a Component.Type. If the module's package cannot name that,
+	// Component is the Component.Name.
+	Implementer any
+	Component   string
 }
 
 // Link adds a package that is listed in m.Linked. It is called from init.

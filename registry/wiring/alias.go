@@ -9,9 +9,9 @@ import "cmp"
 
 // Alias makes n an alias of target, which is in an ancestor of the space that n is
 // for. Call it from [Placer.Extra].
-func Alias[T comparable, D any](n, target *Node[T, D]) {
+func Alias[T comparable, D Declaration](n, target *Node[T, D]) {
 	target = target.original().candidate()
-	n.Type, n.Pos, n.ties = target.Type, target.Pos, &ties[T, D]{original: target}
+	n.Type, n.ties = target.Type, &ties[T, D]{original: target}
 }
 
 // IsAlias reports whether n only stands for a component of an ancestor.

@@ -1,11 +1,9 @@
 package wiring
 
-import "slices"
-
 // SteppedAside lists the default components of a resolved graph that have lost to
 // another, and that nothing takes all the same. There is no reason to build them.
 func (g *Graph[T, D]) SteppedAside() []*Node[T, D] {
-	if !slices.ContainsFunc(g.Nodes, func(n *Node[T, D]) bool { return n.Flags&Default != 0 }) {
+	if !g.Has(Default) {
 		return nil
 	}
 	aside := make([]bool, len(g.Nodes))

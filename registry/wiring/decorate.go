@@ -13,17 +13,17 @@ import (
 // stopping treat a wrapper as one more dependency, and need no rules of their own.
 
 // A layer identifies a wrapper.
-type layer[T comparable, D any] struct{ decorator, inner *Node[T, D] }
+type layer[T comparable, D Declaration] struct{ decorator, inner *Node[T, D] }
 
 // An offer is a component as one type. The zero type stands for every type that
 // has no decorators of its own.
-type offer[T comparable, D any] struct {
+type offer[T comparable, D Declaration] struct {
 	subject *Node[T, D]
 	as      T
 }
 
 // decoration is what a space knows about the decorators that apply in it.
-type decoration[T comparable, D any] struct {
+type decoration[T comparable, D Declaration] struct {
 	// byType lists the decorators of each type, innermost first.
 	byType map[T][]*Node[T, D]
 	// wrappers holds those that belong to the space itself.
@@ -154,7 +154,7 @@ func (g *Graph[T, D]) wrapper(s *Space[T, D], decorator, inner *Node[T, D]) *Nod
 	w := *decorator
 	w.Name, w.ties = decorator.Name+"("+name+")", &ties[T, D]{decorator: decorator, inner: inner}
 	w.Flags = decorator.Flags&(Decorator|Around|Blocks) | subject.Flags&(lifetimes|Conditional) | Named | Lazy | Ready | NoClose
-	w.Links, w.Edges, w.Cycle = nil, nil, nil
+	w.Edges, w.details = nil, nil
 	g.number(&w)
 	s.addAuxiliary(&w)
 	s.decoration.wrappers[key] = &w

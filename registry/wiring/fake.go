@@ -9,7 +9,7 @@ import "slices"
 // Substitute puts fake in the place of real. Call it from [Placer.Admit], which
 // need not admit real; the graph adds the fake by itself. valueType is the type
 // of the fake's value, which may have more methods than fake.Type.
-func Substitute[T comparable, D any](real, fake *Node[T, D], valueType T) {
+func Substitute[T comparable, D Declaration](real, fake *Node[T, D], valueType T) {
 	fake.ties = &ties[T, D]{real: real, valueType: valueType}
 	real.ties = &ties[T, D]{fakes: append(real.fakes(), fake)}
 }
@@ -34,7 +34,7 @@ func (n *Node[T, D]) candidate() *Node[T, D] {
 }
 
 // candidatesOf returns the candidate of each of the nodes, and each only once.
-func candidatesOf[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
+func candidatesOf[T comparable, D Declaration](nodes []*Node[T, D]) []*Node[T, D] {
 	var found []*Node[T, D]
 	for _, n := range nodes {
 		if n.candidate() == n || !slices.Contains(nodes, n.candidate()) {

@@ -7,7 +7,7 @@ import (
 
 // A Graph is a container together with the child containers of its registrars.
 // Use it in three steps: [New], [Graph.Place], [Graph.Resolve].
-type Graph[T comparable, D any] struct {
+type Graph[T comparable, D Declaration] struct {
 	// Spaces lists the container's own space first, and parents before children.
 	Spaces []*Space[T, D]
 	Nodes  []*Node[T, D]
@@ -19,13 +19,20 @@ type Graph[T comparable, D any] struct {
 	// byInterface holds each parent type that stands for its implementers.
 	byInterface map[T]bool
 	problems    []*Problem[T, D]
+	// These sum up Nodes, so that a pass over them that would find nothing is left out.
+	flags     Flags // the union of theirs
+	hasTraits bool
+	needs     int
 }
 
 // New returns an empty graph for the container at path. parent is the space,
 // in a graph that is already resolved, of the container that loaded it, or nil.
-func New[T comparable, D any](types Types[T, D], path string, parent *Space[T, D]) *Graph[T, D] {
+func New[T comparable, D Declaration](types Types[T, D], path string, parent *Space[T, D]) *Graph[T, D] {
 	return &Graph[T, D]{types: types, Spaces: []*Space[T, D]{{Path: path, Parent: parent, Types: types}}}
 }
+
+// Has reports whether a node of g has any of the flags.
+func (g *Graph[T, D]) Has(flags Flags) bool { return g.flags&flags != 0 }
 
 // Holds reports whether n belongs to g rather than to an ancestor.
 func (g *Graph[T, D]) Holds(n *Node[T, D]) bool {
@@ -33,7 +40,7 @@ func (g *Graph[T, D]) Holds(n *Node[T, D]) bool {
 }
 
 // A Placer makes the decisions that hang on configuration.
-type Placer[T comparable, D any] interface {
+type Placer[T comparable, D Declaration] interface {
 	// Admit reports whether n is active in s. It may change n.
 	Admit(s *Space[T, D], n *Node[T, D]) bool
 	// Extra returns the nodes that s holds besides the declared ones. It is
@@ -46,30 +53,44 @@ type Placer[T comparable, D any] interface {
 // parent. The class of a registrar is marked Inactive, being only a pattern.
 // The wrappers of decorators come last in g.Nodes.
 func (g *Graph[T, D]) Place(declared []*Node[T, D], placer Placer[T, D]) {
-	declared = withoutRepeats(declared)
-	qualify(declared)
 	p := placement[T, D]{graph: g, placer: placer}
-	free := make([]*Node[T, D], 0, len(declared))
+	var flags Flags
+	hasTraits := false
 	for _, n := range declared {
-		var zero T
-		if n.Traits != nil && n.Traits.Class != zero {
-			for _, class := range declared {
-				if g.Denotes(n.Traits.Class, class) {
-					class.Flags |= Inactive
-				}
-			}
-		}
-		if n.Traits != nil && len(n.Traits.Parents) > 0 {
-			p.followers = append(p.followers, n)
-		} else {
-			free = append(free, n)
-		}
+		flags, hasTraits = flags|n.Flags, hasTraits || n.Traits != nil
 	}
-	g.findParentInterfaces(p.followers, declared)
+	if flags&(Derived|External) != 0 {
+		declared = withoutRepeats(declared)
+	}
+	qualify(declared)
+	free := declared
+	if hasTraits {
+		g.markClasses(declared)
+		free, p.followers = only(declared, func(n *Node[T, D]) bool { return !n.follows() }), only(declared, (*Node[T, D]).follows)
+		g.findParentInterfaces(p.followers, declared)
+	}
 	g.Nodes = make([]*Node[T, D], 0, len(declared))
 	p.fill(g.Spaces[0], free, nil)
 	for _, s := range g.Spaces {
 		g.addWrappers(s)
+	}
+}
+
+// follows reports whether n has a parent directive.
+func (n *Node[T, D]) follows() bool { return n.Traits != nil && len(n.Traits.Parents) > 0 }
+
+// markClasses makes the class of each registrar inactive.
+func (g *Graph[T, D]) markClasses(declared []*Node[T, D]) {
+	var zero T
+	for _, n := range declared {
+		if n.Traits == nil || n.Traits.Class == zero {
+			continue
+		}
+		for _, class := range declared {
+			if g.Denotes(n.Traits.Class, class) {
+				class.Flags |= Inactive
+			}
+		}
 	}
 }
 
@@ -80,13 +101,10 @@ func (g *Graph[T, D]) Denotes(t T, n *Node[T, D]) bool {
 
 // withoutRepeats drops the second copy of a derived or external component,
 // which several packages may declare.
-func withoutRepeats[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
+func withoutRepeats[T comparable, D Declaration](nodes []*Node[T, D]) []*Node[T, D] {
 	type identity struct {
 		name string
 		typ  T
-	}
-	if !slices.ContainsFunc(nodes, func(n *Node[T, D]) bool { return n.Flags&(Derived|External) != 0 }) {
-		return nodes
 	}
 	seen := map[identity][]*Node[T, D]{}
 	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node[T, D]) bool {
@@ -102,7 +120,7 @@ func withoutRepeats[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
 	})
 }
 
-type placement[T comparable, D any] struct {
+type placement[T comparable, D Declaration] struct {
 	graph     *Graph[T, D]
 	placer    Placer[T, D]
 	followers []*Node[T, D] // the declared nodes that have parents
@@ -112,7 +130,7 @@ type placement[T comparable, D any] struct {
 // the followers that enclose s, which must not be placed within themselves.
 func (p *placement[T, D]) fill(s *Space[T, D], nodes, above []*Node[T, D]) {
 	g := p.graph
-	s.reserve(len(nodes))
+	s.byType.reserve(len(nodes))
 	s.inheritLocals()
 	s.Nodes = make([]*Node[T, D], 0, len(nodes))
 	for _, n := range nodes {
@@ -152,11 +170,14 @@ func (p *placement[T, D]) fill(s *Space[T, D], nodes, above []*Node[T, D]) {
 			}
 		}
 	}
+	if !g.Has(Registrar) {
+		return
+	}
 	for _, n := range s.Nodes {
 		if n.Flags&Registrar != 0 {
-			n.Inner = &Space[T, D]{Path: path.Join(s.Path, n.Name), Parent: s, Owner: n, Index: len(g.Spaces), Types: g.types}
-			g.Spaces = append(g.Spaces, n.Inner)
-			p.fill(n.Inner, nil, append(slices.Clip(above), origin[n]))
+			inner := &Space[T, D]{Path: path.Join(s.Path, n.Name), Parent: s, Owner: n, Index: len(g.Spaces), Types: g.types}
+			n.note().inner, g.Spaces = inner, append(g.Spaces, inner)
+			p.fill(inner, nil, append(slices.Clip(above), origin[n]))
 		}
 	}
 }
@@ -170,11 +191,10 @@ func (p *placement[T, D]) admit(s *Space[T, D], n *Node[T, D]) {
 }
 
 func (p *placement[T, D]) add(s *Space[T, D], n *Node[T, D]) {
-	if n.IsAlias() {
+	switch {
+	case n.ties != nil && n.IsAlias():
 		s.add(n)
 		return
-	}
-	switch p.graph.number(n); {
 	case n.Flags&Decorator != 0:
 		n.Flags |= Prototype // it has no instance; lifetimes are checked on its wrappers
 		s.addAuxiliary(n)
@@ -184,10 +204,13 @@ func (p *placement[T, D]) add(s *Space[T, D], n *Node[T, D]) {
 	default:
 		s.add(n)
 	}
-	p.addFakes(s, n)
+	if p.graph.number(n); n.ties != nil {
+		p.addFakes(s, n)
+	}
 }
 
 // number makes n a node of g.
 func (g *Graph[T, D]) number(n *Node[T, D]) {
 	n.ID, g.Nodes = int32(len(g.Nodes)), append(g.Nodes, n)
+	g.flags, g.hasTraits, g.needs = g.flags|n.Flags, g.hasTraits || n.Traits != nil, g.needs+len(n.Needs)
 }

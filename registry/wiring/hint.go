@@ -80,8 +80,8 @@ func (p *Problem[T, D]) spaces() []*Space[T, D] {
 		}
 		all = append(all, s)
 		for _, n := range s.Nodes {
-			if n.Inner != nil {
-				descend(n.Inner)
+			if n.Inner() != nil {
+				descend(n.Inner())
 			}
 		}
 	}

@@ -1,14 +1,36 @@
 package wiring
 
+import "iter"
+
 // A Link is the answer to a need: one node, a group, or, for an optional need
 // that nothing matches, neither.
-type Link[T comparable, D any] struct {
+type Link[T comparable, D Declaration] struct {
 	Node  *Node[T, D]
 	Group *Group[T, D]
 }
 
+// Link returns the answer to n's k-th need.
+func (n *Node[T, D]) Link(k int) Link[T, D] {
+	if n.details != nil && n.details.links != nil {
+		return n.details.links[k]
+	}
+	return Link[T, D]{Node: n.Edges[k].To}
+}
+
+// Links yields the answer to each of n's needs.
+func (n *Node[T, D]) Links() iter.Seq2[int, Link[T, D]] {
+	return func(yield func(int, Link[T, D]) bool) {
+		for k := 0; k < len(n.Needs) && yield(k, n.Link(k)); k++ {
+		}
+	}
+}
+
+// LinksAreEdges reports whether each need of n is met by one node, so that the k-th
+// edge is the answer to the k-th need.
+func (n *Node[T, D]) LinksAreEdges() bool { return n.details == nil || n.details.links == nil }
+
 // A Group is a value that the container puts together.
-type Group[T comparable, D any] struct {
+type Group[T comparable, D Declaration] struct {
 	Shape Shape
 	Type  T
 	// Items are the elements of a Slice or Map, the candidates of an Undecided,
@@ -44,10 +66,12 @@ const (
 	ByInterception
 	// Uncertain depends on configuration.
 	Uncertain
+	// Dispensable is for an optional need.
+	Dispensable
 )
 
 // An Edge leads from a component to one that it depends on.
-type Edge[T comparable, D any] struct {
+type Edge[T comparable, D Declaration] struct {
 	To   *Node[T, D]
 	Need int32 // an index into Needs, or -1 with ByInterception
 	Kind EdgeKind
@@ -61,7 +85,7 @@ func (e Edge[T, D]) hard() bool { return e.Strong() && e.Kind&(ByField|BySetter)
 
 // appendEdges adds an edge for every node that l reaches. If loose is set, the
 // holder does without a conditional node that turns out to be absent.
-func appendEdges[T comparable, D any](edges []Edge[T, D], l Link[T, D], need int32, kind EdgeKind, loose bool) []Edge[T, D] {
+func appendEdges[T comparable, D Declaration](edges []Edge[T, D], l Link[T, D], need int32, kind EdgeKind, loose bool) []Edge[T, D] {
 	if l.Node != nil {
 		if loose && l.Node.Flags&Conditional != 0 {
 			kind |= Uncertain

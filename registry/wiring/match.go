@@ -8,9 +8,9 @@ import (
 // Match answers a need from within s. asker is the component that has the
 // need, or nil for a lookup by the program.
 func (s *Space[T, D]) Match(need *Need[T], asker *Node[T, D]) (Link[T, D], *Problem[T, D]) {
-	if s.asksOrdinarily(asker) {
-		if n := s.obvious(need, asker, nil); n != nil {
-			return Link[T, D]{Node: n}, nil
+	if s.asksOrdinarily(asker) && need.isByTypeAlone() {
+		if sole := s.byType.find(s.Types.ID(need.Type)).sole; sole != 0 && s.Nodes[sole-1] != asker {
+			return Link[T, D]{Node: s.Nodes[sole-1]}, nil
 		}
 	}
 	r := request[T, D]{space: s, need: need, asker: asker}
@@ -53,13 +53,13 @@ func (s *Space[T, D]) Choose(need *Need[T], candidates []*Node[T, D]) (Link[T, D
 }
 
 // Sort puts nodes in the order of collections and chains.
-func Sort[T comparable, D any](nodes []*Node[T, D]) {
+func Sort[T comparable, D Declaration](nodes []*Node[T, D]) {
 	slices.SortStableFunc(nodes, func(a, b *Node[T, D]) int {
 		return cmp.Or(cmp.Compare(a.Order(), b.Order()), cmp.Compare(a.Name, b.Name))
 	})
 }
 
-type request[T comparable, D any] struct {
+type request[T comparable, D Declaration] struct {
 	space *Space[T, D]
 	need  *Need[T]
 	asker *Node[T, D]
@@ -109,7 +109,7 @@ func (r *request[T, D]) match(t T) (Link[T, D], *Problem[T, D]) {
 	return r.choose(t, slices.Clone(candidates)) // few stays on the stack
 }
 
-func group[T comparable, D any](shape Shape, t T, items ...Link[T, D]) Link[T, D] {
+func group[T comparable, D Declaration](shape Shape, t T, items ...Link[T, D]) Link[T, D] {
 	return Link[T, D]{Group: &Group[T, D]{Shape: shape, Type: t, Items: items}}
 }
 
@@ -118,7 +118,7 @@ func group[T comparable, D any](shape Shape, t T, items ...Link[T, D]) Link[T, D
 // has found are conditional.
 func (r *request[T, D]) nearest(found []*Node[T, D], t T, isInterface bool, derived Flags) []*Node[T, D] {
 	for v := viewFrom(r.space, r.asker); v.space != nil; v = v.outer() {
-		for n := *v.space.place(t); n != nil; n = n.sameType {
+		for n := range v.space.OfType(t) {
 			if n.Flags&Derived == derived && r.accepts(v, n) && (!isInterface || n.declaredType() == t) {
 				found = append(found, n)
 			}
@@ -223,7 +223,7 @@ func (r *request[T, D]) choose(t T, candidates []*Node[T, D]) (Link[T, D], *Prob
 }
 
 // narrow drops the candidates that are sure to lose.
-func narrow[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
+func narrow[T comparable, D Declaration](nodes []*Node[T, D]) []*Node[T, D] {
 	nodes = withoutDefaults(nodes)
 	if slices.ContainsFunc(nodes, func(n *Node[T, D]) bool { return n.Flags&(Preferred|Conditional) == Preferred }) {
 		return only(nodes, func(n *Node[T, D]) bool { return n.Flags&Preferred != 0 })
@@ -231,14 +231,14 @@ func narrow[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
 	return nodes
 }
 
-func withoutDefaults[T comparable, D any](nodes []*Node[T, D]) []*Node[T, D] {
+func withoutDefaults[T comparable, D Declaration](nodes []*Node[T, D]) []*Node[T, D] {
 	if slices.ContainsFunc(nodes, func(n *Node[T, D]) bool { return n.Flags&(Default|Conditional) == 0 }) {
 		return only(nodes, func(n *Node[T, D]) bool { return n.Flags&Default == 0 })
 	}
 	return nodes
 }
 
-func undecided[T comparable, D any](t T, nodes []*Node[T, D]) Link[T, D] {
+func undecided[T comparable, D Declaration](t T, nodes []*Node[T, D]) Link[T, D] {
 	items := make([]Link[T, D], len(nodes))
 	for i, n := range nodes {
 		items[i].Node = n
@@ -298,11 +298,11 @@ func (r *request[T, D]) problem(kind ProblemKind, t T, others []*Node[T, D]) *Pr
 	return &Problem[T, D]{Kind: kind, Node: r.asker, Need: -1, Want: want, Others: others, space: r.space}
 }
 
-func certain[T comparable, D any](n *Node[T, D]) bool     { return n.Flags&Conditional == 0 }
-func conditional[T comparable, D any](n *Node[T, D]) bool { return n.Flags&Conditional != 0 }
+func certain[T comparable, D Declaration](n *Node[T, D]) bool     { return n.Flags&Conditional == 0 }
+func conditional[T comparable, D Declaration](n *Node[T, D]) bool { return n.Flags&Conditional != 0 }
 
 // only returns a new slice of the nodes that pass keep.
-func only[T comparable, D any](nodes []*Node[T, D], keep func(*Node[T, D]) bool) []*Node[T, D] {
+func only[T comparable, D Declaration](nodes []*Node[T, D], keep func(*Node[T, D]) bool) []*Node[T, D] {
 	var kept []*Node[T, D]
 	for _, n := range nodes {
 		if keep(n) {

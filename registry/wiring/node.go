@@ -5,15 +5,11 @@
 // change.
 //
 // The rules know neither go/types nor reflect. T is the caller's key for a
-// type: equal for identical types, and never the zero T. D is whatever the
-// caller wants to keep with a node.
+// type: equal for identical types, and never the zero T. D is the caller's
+// [Declaration] of a component.
 package wiring
 
-import (
-	"fmt"
-
-	"github.com/fitscan/fit/stereotype"
-)
+import "github.com/fitscan/fit/stereotype"
 
 // Flags are the yes-or-no facts about a component.
 type Flags uint32
@@ -151,40 +147,73 @@ type Traits[T comparable] struct {
 	Code string
 }
 
+// A Declaration is what the caller keeps with a node.
+type Declaration interface {
+	// Position spells where the component is declared, which can take time. It is
+	// empty if that is not known.
+	Position() string
+}
+
 // A Node is a component in a [Space]. The caller fills in the fields up to
-// Flags, and the graph fills in the rest.
-type Node[T comparable, D any] struct {
+// Flags, and the graph fills in the rest. The container makes its nodes at each
+// start, so what few of them need is behind pointers.
+type Node[T comparable, D Declaration] struct {
 	// Name is explicit, or else "package.Identifier".
 	Name string
 	// Package is the import path that tells equal default names apart.
 	Package string
-	// Pos spells the position, which can take time. It may be nil.
-	Pos    fmt.Stringer
-	Type   T
-	Traits *Traits[T] // may be nil
-	Needs  []Need[T]
-	Data   D
-	Flags  Flags
+	Needs   []Need[T]
+	Data    D
+	Type    T
+	Traits  *Traits[T] // may be nil
+	Flags   Flags
 
 	// ID is the node's index in [Graph.Nodes].
-	ID    int32
-	Space *Space[T, D]
-	// Inner is the child container that a registrar owns.
-	Inner *Space[T, D]
-	// Links holds the answer to each of Needs.
-	Links []Link[T, D]
-	// Edges lists every node that Links reach, then the graph interceptors.
+	ID      int32
+	Space   *Space[T, D]
+	ties    *ties[T, D]    // nil for most nodes
+	details *details[T, D] // nil for most nodes
+	// Edges lists every node that the links reach, then the graph interceptors.
 	Edges []Edge[T, D]
-	// Cycle is set for singletons that are built together because they reach
-	// each other through fields or setters. It lists them in creation order.
-	Cycle *[]*Node[T, D]
+}
 
-	sameType *Node[T, D] // the next node of this type in the space
-	ties     *ties[T, D] // nil for most nodes
+// details are what the graph has to note about few of its nodes.
+type details[T comparable, D Declaration] struct {
+	inner    *Space[T, D]
+	cycle    *[]*Node[T, D]
+	sameType *Node[T, D] // the node of this type before it in the space
+	// links is nil if each need is met by one node, which is then its edge.
+	links []Link[T, D]
+}
+
+// note returns n's details, to be changed.
+func (n *Node[T, D]) note() *details[T, D] {
+	if n.details == nil {
+		n.details = &details[T, D]{}
+	}
+	return n.details
+}
+
+// Inner returns the child container that the registrar n owns, or nil.
+func (n *Node[T, D]) Inner() *Space[T, D] {
+	if n.details == nil {
+		return nil
+	}
+	return n.details.inner
+}
+
+// Cycle returns the singletons that are built together with n because they reach
+// each other through fields or setters, in creation order, or nil. The pointer is
+// the same for all of them.
+func (n *Node[T, D]) Cycle() *[]*Node[T, D] {
+	if n.details == nil {
+		return nil
+	}
+	return n.details.cycle
 }
 
 // ties relate a wrapper, an alias, a fake or a replaced component to other nodes.
-type ties[T comparable, D any] struct {
+type ties[T comparable, D Declaration] struct {
 	// decorator and inner are what a wrapper calls, and what it wraps.
 	decorator, inner *Node[T, D]
 	// real is the component that a fake replaces, and valueType the type of the
@@ -237,8 +266,11 @@ const (
 	Undecided
 )
 
+// A TypeID stands for a type in an index. It is 0 only for the zero key.
+type TypeID uintptr
+
 // Types answers the rules' questions about types.
-type Types[T comparable, D any] interface {
+type Types[T comparable, D Declaration] interface {
 	// Shape classifies t, and gives X for a Slice, Map, Provider or Ref.
 	Shape(t T) (shape Shape, x T)
 	// Implementers lists the nodes of s whose type implements iface, in the
@@ -252,9 +284,8 @@ type Types[T comparable, D any] interface {
 	Fits(have, want T) bool
 	// Flip returns *t, or what t points to if it is a pointer.
 	Flip(t T) T
-	// Hash spreads types over the integers. Go's maps cannot stand in for it:
-	// they hash all nil pointers in interfaces alike, whatever their types.
-	Hash(t T) uint64
+	// ID returns the same number for equal keys, and another for any other.
+	ID(t T) TypeID
 	// Describe spells t for a message, qualified by package name.
 	Describe(t T) string
 }

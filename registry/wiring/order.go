@@ -7,25 +7,31 @@ import "slices"
 func (g *Graph[T, D]) order() {
 	g.Order = make([]*Node[T, D], 0, len(g.Nodes))
 	marks := make([]mark, len(g.Nodes))
-	if slices.ContainsFunc(g.Nodes, func(n *Node[T, D]) bool { return marks[n.ID] == unseen && !g.orderFrom(n, marks) }) {
-		g.Order = g.Order[:0]
-		g.components(g.Nodes, Edge[T, D].Strong, func(members []*Node[T, D]) {
-			if len(members) > 1 {
-				members = g.closeCycle(slices.Clone(members))
-			}
-			g.Order = append(g.Order, members...)
-		})
+	for id, n := range g.Nodes {
+		if marks[id] == unseen && !g.orderFrom(n, marks) {
+			g.orderWithCycles()
+			return
+		}
 	}
+}
 
-	// Without a singleton to end it, a cycle through a Provider can make
-	// instances for ever.
+func (g *Graph[T, D]) orderWithCycles() {
+	g.Order = g.Order[:0]
+	g.components(g.Nodes, Edge[T, D].Strong, func(members []*Node[T, D]) {
+		if len(members) > 1 {
+			members = g.closeCycle(slices.Clone(members))
+		}
+		g.Order = append(g.Order, members...)
+	})
+}
+
+// checkProviderCycles reports the cycles through a Provider that have no singleton to
+// end them, and so can make instances for ever.
+func (g *Graph[T, D]) checkProviderCycles() {
 	transient := only(g.Nodes, func(n *Node[T, D]) bool { return !n.Flags.Shared() })
-	if len(transient) < 2 {
-		return
-	}
 	follow := func(e Edge[T, D]) bool { return e.Kind&Uncertain == 0 && !e.To.Flags.Shared() }
 	g.components(transient, follow, func(members []*Node[T, D]) {
-		reported := func(n *Node[T, D]) bool { return n.Cycle != nil }
+		reported := func(n *Node[T, D]) bool { return n.Cycle() != nil }
 		if len(members) > 1 && !slices.ContainsFunc(members, reported) {
 			g.reportCycle(members[0], members, follow)
 		}
@@ -62,9 +68,9 @@ func (g *Graph[T, D]) orderFrom(n *Node[T, D], marks []mark) bool {
 // run, or reports why they cannot.
 func (g *Graph[T, D]) closeCycle(members []*Node[T, D]) []*Node[T, D] {
 	for _, n := range members {
-		n.Cycle = &members
+		n.note().cycle = &members
 	}
-	hard := func(e Edge[T, D]) bool { return e.hard() && e.To.Cycle == &members }
+	hard := func(e Edge[T, D]) bool { return e.hard() && e.To.Cycle() == &members }
 	sound := true
 	sorted := make([]*Node[T, D], 0, len(members))
 	g.components(members, hard, func(inner []*Node[T, D]) {

@@ -20,7 +20,7 @@ const (
 )
 
 // A Problem is one mistake in a graph, or one failed lookup.
-type Problem[T comparable, D any] struct {
+type Problem[T comparable, D Declaration] struct {
 	Kind ProblemKind
 	// Node is the component at fault; it is nil for a lookup.
 	Node *Node[T, D]
@@ -36,13 +36,13 @@ type Problem[T comparable, D any] struct {
 }
 
 // A Hop is one step of a path through the graph.
-type Hop[T comparable, D any] struct {
+type Hop[T comparable, D Declaration] struct {
 	From *Node[T, D]
 	Edge Edge[T, D]
 }
 
 // A Note is a further line of a message.
-type Note[T comparable, D any] struct {
+type Note[T comparable, D Declaration] struct {
 	Text string
 	// Node is the component whose position the text gives, if any.
 	Node *Node[T, D]
@@ -52,12 +52,7 @@ type Note[T comparable, D any] struct {
 func (n *Node[T, D]) String() string { return n.Name + n.at() }
 
 // Position says where n is declared, and is empty if that is not known.
-func (n *Node[T, D]) Position() string {
-	if n.Pos == nil {
-		return ""
-	}
-	return n.Pos.String()
-}
+func (n *Node[T, D]) Position() string { return n.original().Data.Position() }
 
 func (n *Node[T, D]) at() string {
 	if pos := n.Position(); pos != "" {

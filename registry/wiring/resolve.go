@@ -1,33 +1,18 @@
 package wiring
 
-import (
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 // Resolve links every need, orders the nodes, and returns all that is wrong.
 func (g *Graph[T, D]) Resolve() []*Problem[T, D] {
-	needs := 0
-	for _, n := range g.Nodes {
-		needs += len(n.Needs)
-	}
-	links, edges := make([]Link[T, D], needs), make([]Edge[T, D], 0, needs)
-	recent := make([]answer[T, D], 1<<bits.Len(uint(len(g.Nodes)/2)))
+	edges := make([]Edge[T, D], 0, g.needs)
 	interceptors := g.graphInterceptors()
+	holdsTransient := false
 	for _, n := range g.Nodes {
-		n.Links, links = links[:len(n.Needs):len(n.Needs)], links[len(n.Needs):]
-		first, ordinary := len(edges), n.Space.asksOrdinarily(n)
-		for i := range n.Needs {
-			need := &n.Needs[i]
-			var to *Node[T, D]
-			if ordinary {
-				to = n.Space.obvious(need, n, recent)
-			}
-			if to != nil && to.Flags&Conditional == 0 {
-				n.Links[i].Node, edges = to, append(edges, Edge[T, D]{to, int32(i), need.Flags.edgeKind()})
-			} else {
-				edges = g.link(n, i, edges)
-			}
+		first := len(edges)
+		edges = n.appendObvious(edges)
+		obvious := len(edges)
+		for i := obvious - first; i < len(n.Needs); i++ {
+			edges = g.link(n, i, edges)
 		}
 		for _, gi := range interceptors {
 			if gi != n && n.Flags.IsComponent() && gi.Space == n.Space && gi.Traits.Intercepts == n.Type {
@@ -35,59 +20,68 @@ func (g *Graph[T, D]) Resolve() []*Problem[T, D] {
 			}
 		}
 		n.Edges = slices.Clip(edges[first:])
+		for _, e := range edges[obvious:] {
+			holdsTransient = holdsTransient || !e.To.Flags.Shared()
+		}
 	}
 	for _, s := range g.Spaces {
 		g.checkNames(s)
 	}
 	g.order()
-	g.checkLifetimes()
+	if holdsTransient {
+		g.checkProviderCycles()
+		g.checkLifetimes()
+	}
 	return g.problems
-}
-
-// An answer is the one implementer of an interface in that node's space.
-type answer[T comparable, D any] struct {
-	iface T
-	node  *Node[T, D]
 }
 
 // asksOrdinarily reports whether no special rule applies to the requests that
 // asker, which may be nil, makes within s.
 func (s *Space[T, D]) asksOrdinarily(asker *Node[T, D]) bool {
-	return s.decoration == nil && !s.hasListed && (asker == nil || asker.Inner == nil && asker.Flags&Decorator == 0 && !s.hasLocalsFor(asker))
+	return s.decoration == nil && !s.hasListed && (asker == nil || asker.Flags&(Decorator|Registrar) == 0 && (s.withLocals == nil || !s.hasLocalsFor(asker)))
 }
 
-// obvious answers a need that exactly one ordinary component of s can meet, as
-// most needs are, and otherwise returns nil. It is for an asker that
-// asksOrdinarily. recent is a cache whose length is a power of two, or nil.
-func (s *Space[T, D]) obvious(need *Need[T], asker *Node[T, D], recent []answer[T, D]) *Node[T, D] {
+// appendObvious appends an edge for each of n's leading needs that one plain singleton
+// of its own space is sure to meet, as most needs are.
+func (n *Node[T, D]) appendObvious(edges []Edge[T, D]) []Edge[T, D] {
+	s := n.Space
+	if !s.asksOrdinarily(n) {
+		return edges
+	}
+	for i := range n.Needs {
+		need := &n.Needs[i]
+		if !need.isByTypeAlone() {
+			break
+		}
+		id := s.Types.ID(need.Type)
+		e := s.byType.find(id)
+		if e.id == 0 {
+			e = s.noteImplementer(need, id)
+		}
+		if e.sole == 0 || s.Nodes[e.sole-1] == n {
+			break
+		}
+		edges = append(edges, Edge[T, D]{s.Nodes[e.sole-1], int32(i), need.Flags.edgeKind()})
+	}
+	return edges
+}
+
+func (need *Need[T]) isByTypeAlone() bool {
 	var zero T
-	if need.Name != "" || need.Tag != zero {
-		return nil
-	}
-	hash := s.Types.Hash(need.Type)
-	n := *s.placeAt(need.Type, hash)
-	if n == nil {
-		cached := &answer[T, D]{}
-		if recent != nil {
-			cached = &recent[hash&uint64(len(recent)-1)]
-		}
-		if cached.iface != need.Type || cached.node.Space != s {
-			known := s.Types.Known(s, need.Type, need.Method)
-			if len(known) != 1 {
-				return nil
-			}
-			cached.iface, cached.node = need.Type, known[0]
-		}
-		n = cached.node
-	} else if n.sameType != nil {
-		return nil
-	}
-	if n == asker || n.Traits != nil || n.ties != nil || n.Flags&(Default|Derived|Local) != 0 {
-		return nil
-	}
-	return n
+	return need.Name == "" && (any(need.Tag) == nil || need.Tag == zero) // the first test is the faster
 }
 
+// noteImplementer makes the entry for the type of need, which no node of s has.
+func (s *Space[T, D]) noteImplementer(need *Need[T], id TypeID) *typeEntry {
+	known := s.Types.Known(s, need.Type, need.Method)
+	e := s.byType.add(id)
+	if len(known) == 1 {
+		e.sole = s.byType.find(s.Types.ID(known[0].Type)).sole
+	}
+	return e
+}
+
+// link answers n's i-th need, and appends its edges to those of the needs before it.
 func (g *Graph[T, D]) link(n *Node[T, D], i int, edges []Edge[T, D]) []Edge[T, D] {
 	need := &n.Needs[i]
 	var link Link[T, D]
@@ -98,22 +92,32 @@ func (g *Graph[T, D]) link(n *Node[T, D], i int, edges []Edge[T, D]) []Edge[T, D
 		link, problem = n.Space.Match(need, n)
 	}
 	if problem != nil {
-		problem.Need = i
+		link, problem.Need = Link[T, D]{}, i
 		g.report(problem)
-		return edges
 	}
-	n.Links[i] = link
+	if link.Node == nil && n.LinksAreEdges() {
+		n.note().links = make([]Link[T, D], len(n.Needs))
+		for k, e := range edges[len(edges)-i:] {
+			n.details.links[k].Node = e.To
+		}
+	}
+	if !n.LinksAreEdges() {
+		n.details.links[i] = link
+	}
 	return appendEdges(edges, link, int32(i), need.Flags.edgeKind(), need.Flags&Optional != 0)
 }
 
-func (f NeedFlags) edgeKind() EdgeKind {
+func (f NeedFlags) edgeKind() (kind EdgeKind) {
 	switch {
 	case f&Field != 0:
-		return ByField
+		kind = ByField
 	case f&Setter != 0:
-		return BySetter
+		kind = BySetter
 	}
-	return 0
+	if f&Optional != 0 {
+		kind |= Dispensable
+	}
+	return kind
 }
 
 func (g *Graph[T, D]) report(p *Problem[T, D]) {
@@ -122,13 +126,11 @@ func (g *Graph[T, D]) report(p *Problem[T, D]) {
 }
 
 func (g *Graph[T, D]) graphInterceptors() []*Node[T, D] {
-	var found []*Node[T, D]
-	var zero T
-	for _, n := range g.Nodes {
-		if n.Traits != nil && n.Traits.Intercepts != zero {
-			found = append(found, n)
-		}
+	if !g.hasTraits {
+		return nil
 	}
+	var zero T
+	found := only(g.Nodes, func(n *Node[T, D]) bool { return n.Traits != nil && n.Traits.Intercepts != zero })
 	Sort(found)
 	return found
 }
@@ -137,10 +139,7 @@ func (g *Graph[T, D]) graphInterceptors() []*Node[T, D] {
 // Default names cannot collide with each other, so only chosen ones are checked.
 func (g *Graph[T, D]) checkNames(s *Space[T, D]) {
 	reported := map[string]bool{}
-	for _, n := range s.Nodes {
-		if n.Flags&Named == 0 && len(n.Aliases()) == 0 {
-			continue
-		}
+	for _, n := range s.named {
 		for _, name := range n.names() {
 			claims := only(s.Named(name), certain)
 			if len(claims) > 1 && !reported[name] {

@@ -2,7 +2,6 @@ package wiring
 
 import (
 	"iter"
-	"math/bits"
 	"slices"
 	"strings"
 	"sync"
@@ -10,7 +9,7 @@ import (
 
 // A Space is the namespace of one container. Once its graph is resolved it may
 // be searched from any number of goroutines.
-type Space[T comparable, D any] struct {
+type Space[T comparable, D Declaration] struct {
 	// Path is empty for the root, and otherwise names joined by "/".
 	Path   string
 	Parent *Space[T, D]
@@ -26,9 +25,8 @@ type Space[T comparable, D any] struct {
 	// Types answers for the nodes of this space.
 	Types Types[T, D]
 
-	// byType is an open-addressed table of the last node of each type, from
-	// which sameType leads to the others.
-	byType    []*Node[T, D]
+	byType    typeIndex
+	named     []*Node[T, D] // those of Nodes that have a chosen name or an alias
 	namesOnce sync.Once
 	byName    map[string][]*Node[T, D]
 
@@ -46,44 +44,34 @@ func (s *Space[T, D]) addAuxiliary(n *Node[T, D]) {
 }
 
 func (s *Space[T, D]) add(n *Node[T, D]) {
-	if len(s.Nodes)*2 >= len(s.byType) {
-		s.reserve(len(s.Nodes) * 2)
+	n.Space, s.Nodes = s, append(s.Nodes, n)
+	e := s.byType.add(s.Types.ID(n.Type))
+	if e.sole = 0; e.last != 0 {
+		n.note().sameType = s.Nodes[e.last-1]
+	} else if n.isPlainSingleton() {
+		e.sole = int32(len(s.Nodes))
 	}
-	place := s.place(n.Type)
-	n.Space, n.sameType, *place = s, *place, n
-	s.Nodes = append(s.Nodes, n)
+	e.last = int32(len(s.Nodes))
+	if n.Flags&Named != 0 || len(n.Aliases()) > 0 {
+		s.named = append(s.named, n)
+	}
 	s.hasListed = s.hasListed || n.Flags&Listed != 0
 	if n.Flags&Local != 0 {
 		s.noteLocal(n)
 	}
 }
 
-// reserve makes room in byType for a number of nodes.
-func (s *Space[T, D]) reserve(nodes int) {
-	old := s.byType
-	s.byType = make([]*Node[T, D], 2<<bits.Len(uint(nodes)))
-	for _, n := range old {
-		if n != nil {
-			*s.place(n.Type) = n
-		}
-	}
+// isPlainSingleton reports whether no special rule applies to a request that only n can meet.
+func (n *Node[T, D]) isPlainSingleton() bool {
+	return n.Traits == nil && n.ties == nil && n.Flags&(Default|Derived|Local|Conditional|Prototype|Aggregate|Scoped) == 0
 }
 
-// place returns where in byType the nodes of type t are, or else belong.
-func (s *Space[T, D]) place(t T) **Node[T, D] { return s.placeAt(t, s.Types.Hash(t)) }
-
-func (s *Space[T, D]) placeAt(t T, hash uint64) **Node[T, D] {
-	for at := hash; ; at++ {
-		if place := &s.byType[at&uint64(len(s.byType)-1)]; *place == nil || (*place).Type == t {
-			return place
-		}
-	}
-}
-
-// OfType yields the nodes of s that have exactly the type t.
+// OfType yields the nodes of s that have exactly the type t, the last first.
 func (s *Space[T, D]) OfType(t T) iter.Seq[*Node[T, D]] {
 	return func(yield func(*Node[T, D]) bool) {
-		for n := *s.place(t); n != nil && yield(n); n = n.sameType {
+		if last := s.byType.find(s.Types.ID(t)).last; last != 0 {
+			for n := s.Nodes[last-1]; n != nil && yield(n) && n.details != nil; n = n.details.sameType {
+			}
 		}
 	}
 }
@@ -121,7 +109,7 @@ func (n *Node[T, D]) qualifiedName() string {
 }
 
 // qualify gives each default name that two packages share its import path.
-func qualify[T comparable, D any](nodes []*Node[T, D]) {
+func qualify[T comparable, D Declaration](nodes []*Node[T, D]) {
 	if !sharePackageName(nodes) {
 		return
 	}
@@ -138,7 +126,7 @@ func qualify[T comparable, D any](nodes []*Node[T, D]) {
 	}
 }
 
-func sharePackageName[T comparable, D any](nodes []*Node[T, D]) bool {
+func sharePackageName[T comparable, D Declaration](nodes []*Node[T, D]) bool {
 	paths := map[string]string{}
 	var lastName, lastPath string
 	for _, n := range nodes {
@@ -155,14 +143,14 @@ func sharePackageName[T comparable, D any](nodes []*Node[T, D]) bool {
 }
 
 // A view walks the spaces that a request can see, nearest first.
-type view[T comparable, D any] struct {
+type view[T comparable, D Declaration] struct {
 	space    *Space[T, D]
 	distance int // -1 in a registrar's own child container
 }
 
-func viewFrom[T comparable, D any](s *Space[T, D], asker *Node[T, D]) view[T, D] {
-	if asker != nil && asker.Inner != nil {
-		return view[T, D]{asker.Inner, -1}
+func viewFrom[T comparable, D Declaration](s *Space[T, D], asker *Node[T, D]) view[T, D] {
+	if asker != nil && asker.Inner() != nil {
+		return view[T, D]{asker.Inner(), -1}
 	}
 	return view[T, D]{s, 0}
 }

@@ -101,7 +101,11 @@ type Bindings struct {
 }
 
 // A Binding says that a component implements an interface that is asked for.
-type Binding struct{ Interface, Component string }
+// Type and Implementer are their types, if the registry can name them, and otherwise empty.
+type Binding struct {
+	Interface, Component string
+	Type, Implementer    Code
+}
 
 // A Forward is a variable of a bridge that leads to one in an internal package.
 type Forward struct {

@@ -29,7 +29,7 @@ func (v *View) Unsupplied() []stereotype.Metadata {
 	for _, a := range v.absent {
 		if a.why == notSupplied {
 			n := define(&Node{Space: v.Space}, a.def, a.pkg, 0)
-			n.Data.Plan = v.Plan
+			n.Data.findings = &v.Plan.noFindings
 			found = append(found, *describeNode(n))
 		}
 	}

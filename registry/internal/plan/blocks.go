@@ -22,7 +22,7 @@ func (pl *placer) selectors(v *View, n *Node) string {
 	for _, when := range More(n).When {
 		holds, err := v.holds(when)
 		if err != nil {
-			pl.plan.report(nil, Failure(&Node{Name: n.Name, Pos: n.Pos, Space: v.Space}, "be selected", err))
+			pl.plan.report(nil, Failure(&Node{Name: n.Name, Data: n.Data, Space: v.Space}, "be selected", err))
 		}
 		if holds != when.Not {
 			continue
@@ -100,7 +100,7 @@ func become(n, class *Node) {
 		t = *class.Traits
 	}
 	t.Aliases, t.Tags, t.Order, t.Code = n.Aliases(), n.Tags(), n.Order(), class.Package
-	n.Type, n.Pos, n.Needs, n.Data.Def, n.Traits = class.Type, class.Pos, class.Needs, class.Data.Def, &t
+	n.Type, n.Needs, n.Data.Def, n.Traits = class.Type, class.Needs, class.Data.Def, &t
 	n.Flags, n.Data.Roles = n.Flags&identity|class.Flags&^identity, class.Data.Roles
 }
 

@@ -23,9 +23,7 @@ type Catalog struct {
 	NewSlots func(count int) (next func() Slot)
 
 	declared []declaration
-	// bindings are those of the module, and byInterface finds places among them.
-	bindings    []gen.Binding
-	byInterface nameIndex
+	bindings bindings
 	// declaredByName indexes declared when the first registration needs it.
 	declaredByName func() map[string]*gen.Component
 	// ready holds the definition of each supplied value and fake. A component
@@ -45,8 +43,7 @@ func (c *Catalog) Declare(module *gen.Module) (err error) {
 		}
 	}
 	if c.declared, err = declarations(module); err == nil && module.Bindings != nil {
-		c.bindings = module.Bindings
-		c.indexBindings()
+		c.bindings = indexBindings(module.Bindings)
 	}
 	return err
 }

@@ -78,7 +78,7 @@ func (d *declarer) understands(format int, path string) bool {
 
 // define fills in a node from a table entry.
 func define(n *Node, def *gen.Component, pkg string, defaults wiring.Flags) *Node {
-	n.Name, n.Package, n.Pos, n.Type, n.Needs = def.Name, pkg, (*position)(def), def.Type, def.Needs
+	n.Name, n.Package, n.Type, n.Needs = def.Name, pkg, def.Type, def.Needs
 	n.Flags, n.Data.Def = def.Flags.Inherit(defaults), def
 	more := def.More
 	if more == nil {

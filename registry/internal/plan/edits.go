@@ -136,7 +136,7 @@ func (in Inputs) Filled(path string) Inputs {
 
 // Unfilled reports whether n is a registrar whose Register is still to be called.
 func (p *Plan) Unfilled(n *Node) bool {
-	return n.Data.Roles&FillsChild != 0 && !p.Inputs.edits[n.Inner.Path].filled
+	return n.Data.Roles&FillsChild != 0 && !p.Inputs.edits[n.Inner().Path].filled
 }
 
 // forgetLostBranches drops the registrations of child containers whose registrar

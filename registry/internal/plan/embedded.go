@@ -22,9 +22,6 @@ var observerHooks = [...]struct {
 // withoutEmbeddedRoles takes away the roles that n's type has only because it
 // embeds one of n's dependencies. So n may be lazy or scoped all the same.
 func withoutEmbeddedRoles(n *Node, roles Roles) Roles {
-	if roles&singletonsOnly == 0 {
-		return roles
-	}
 	needed := func(f reflect.StructField) bool {
 		return slices.ContainsFunc(n.Needs, func(d Need) bool {
 			if d.Type == nil {

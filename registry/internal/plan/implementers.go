@@ -18,18 +18,19 @@ import (
 
 // candidates is a view's index of what the generated files say.
 type candidates struct {
-	once sync.Once
-	// nodes holds places in Space.Nodes: by the component's name if the module has
-	// bindings, and otherwise by the names of its methods.
-	nodes nameIndex
 	// others are the nodes that are candidates for every interface.
-	others []*Node
+	others     []*Node
+	othersOnce sync.Once
+	// byName holds places in Space.Nodes: by the component's name if the module has
+	// bindings, and otherwise by the names of its methods.
+	byName     hashIndex
+	byNameOnce sync.Once
 }
 
 // Implementers implements [wiring.Types].
 func (p *Plan) Implementers(s *Space, key any, method string) []*Node {
 	v := p.Views[s.Index]
-	if method != "" && p.catalog.bindings == nil {
+	if method != "" && p.catalog.bindings.list == nil {
 		if found := p.Known(s, key, method); len(found) > 0 {
 			return found
 		}
@@ -50,7 +51,8 @@ func (p *Plan) Implementers(s *Space, key any, method string) []*Node {
 
 // Known implements [wiring.Types].
 func (p *Plan) Known(s *Space, key any, method string) (found []*Node) {
-	if method == "" && p.catalog.bindings == nil {
+	bs := &p.catalog.bindings
+	if method == "" && bs.list == nil {
 		return nil
 	}
 	iface := typekey.Type(key)
@@ -58,25 +60,38 @@ func (p *Plan) Known(s *Space, key any, method string) (found []*Node) {
 		return nil
 	}
 	v := p.Views[s.Index]
-	x := &v.candidates
-	x.once.Do(v.indexCandidates)
-	try := func(name string) {
-		for k := range x.nodes.find(name) {
-			if n := s.Nodes[k]; !slices.Contains(found, n) {
-				found = appendImplementers(found, iface, s.Nodes[k:k+1]...)
+	if bs.list == nil {
+		found = v.appendNamed(found, iface, method)
+	} else {
+		for b := range bs.of(key) {
+			if b.Implementer == nil {
+				found = v.appendNamed(found, iface, b.Component)
+				continue
+			}
+			for n := range s.OfType(b.Implementer) {
+				if p.Graph.Holds(n) && v.isVouchedFor(n) && !slices.Contains(found, n) {
+					found = appendImplementers(found, iface, p.Graph.Nodes[n.ID:n.ID+1]...)
+				}
 			}
 		}
 	}
-	if p.catalog.bindings == nil {
-		try(method)
-	} else {
-		p.catalog.eachBound(iface, try)
-	}
 	if len(found) > 0 {
-		found = appendImplementers(found, iface, x.others...)
+		v.candidates.othersOnce.Do(v.findOthers)
+		found = appendImplementers(found, iface, v.candidates.others...)
 	}
 	if len(found) > 1 {
 		slices.SortFunc(found, func(a, b *Node) int { return int(a.ID - b.ID) })
+	}
+	return found
+}
+
+// appendNamed appends the implementers of iface that v's candidates have under name.
+func (v *View) appendNamed(found []*Node, iface reflect.Type, name string) []*Node {
+	v.candidates.byNameOnce.Do(v.indexNames)
+	for k := range v.candidates.byName.find(hashName(name)) {
+		if nodes := v.Space.Nodes[k : k+1]; !slices.Contains(found, nodes[0]) {
+			found = appendImplementers(found, iface, nodes...)
+		}
 	}
 	return found
 }
@@ -96,41 +111,38 @@ func appendImplementers(found []*Node, iface reflect.Type, nodes ...*Node) []*No
 	return found
 }
 
-func (v *View) indexCandidates() {
-	x, bound := &v.candidates, v.Plan.catalog.bindings != nil
-	x.nodes = newNameIndex(len(v.Space.Nodes))
+// isVouchedFor reports whether the generated files say which interfaces n may implement.
+func (v *View) isVouchedFor(n *Node) bool {
+	if v.Plan.catalog.bindings.list == nil {
+		return methodsListed(n)
+	}
+	// If the bindings are stale, only a preferred component can win over theirs.
+	return n.Data.Roles&scanned != 0 && n.Flags&wiring.Preferred == 0
+}
+
+func (v *View) findOthers() {
+	for _, n := range v.Space.Nodes {
+		if !v.isVouchedFor(n) {
+			v.candidates.others = append(v.candidates.others, n)
+		}
+	}
+}
+
+func (v *View) indexNames() {
+	x := &v.candidates.byName
+	*x = newHashIndex(len(v.Space.Nodes))
+	v.candidates.othersOnce.Do(v.findOthers)
+	others := v.candidates.others
 	for k, n := range v.Space.Nodes {
 		switch {
-		// If the bindings are stale, only a preferred component can win over theirs.
-		case bound && n.Data.Roles&scanned != 0 && n.Flags&wiring.Preferred == 0:
-			x.nodes.add(n.Data.Def.Name, k)
-		case !bound && methodsListed(n):
-			for name := range strings.FieldsSeq(n.Data.Def.Methods) {
-				x.nodes.add(name, k)
-			}
+		case len(others) > 0 && others[0] == n:
+			others = others[1:]
+		case v.Plan.catalog.bindings.list != nil:
+			x.add(hashName(n.Data.Def.Name), k)
 		default:
-			x.others = append(x.others, n)
+			for name := range strings.FieldsSeq(n.Data.Def.Methods) {
+				x.add(hashName(name), k)
+			}
 		}
 	}
 }
-
-// indexBindings indexes them by the interface's name without its package.
-func (c *Catalog) indexBindings() {
-	c.byInterface = newNameIndex(len(c.bindings))
-	for k, b := range c.bindings {
-		c.byInterface.add(afterLastDot(b.Interface), k)
-	}
-}
-
-// eachBound calls visit with the name of each component that is bound to iface.
-func (c *Catalog) eachBound(iface reflect.Type, visit func(component string)) {
-	pkg, name := iface.PkgPath(), iface.Name()
-	for k := range c.byInterface.find(afterLastDot(name)) {
-		b := &c.bindings[k]
-		if len(b.Interface) == len(pkg)+len(".")+len(name) && strings.HasPrefix(b.Interface, pkg) && strings.HasSuffix(b.Interface, name) {
-			visit(b.Component)
-		}
-	}
-}
-
-func afterLastDot(name string) string { return name[strings.LastIndexByte(name, '.')+1:] }

@@ -3,23 +3,25 @@ package plan
 import (
 	"iter"
 	"math/bits"
+
+	"github.com/fitscan/fit/registry/internal/typekey"
 )
 
-// A nameIndex finds numbers by names. It keeps only the names' hashes, so the
-// collector need not scan it, and the caller must check what it finds.
-type nameIndex struct {
+// A hashIndex finds numbers by the hashes of names or types. It has no pointers for the
+// collector to scan, and the caller must check what it finds.
+type hashIndex struct {
 	buckets []int32 // 1 + the index of the latest entry
-	entries []nameEntry
+	entries []hashEntry
 }
 
-type nameEntry struct {
+type hashEntry struct {
 	hash         uint32
 	number, next int32
 }
 
-// newNameIndex returns an index with room for about size names.
-func newNameIndex(size int) nameIndex {
-	return nameIndex{make([]int32, 1<<bits.Len(uint(size))), make([]nameEntry, 0, size)}
+// newHashIndex returns an index with room for about size numbers.
+func newHashIndex(size int) hashIndex {
+	return hashIndex{make([]int32, 1<<bits.Len(uint(size))), make([]hashEntry, 0, size)}
 }
 
 // hashName takes four bytes at a time, which the compiler loads as one word.
@@ -36,19 +38,19 @@ func hashName(name string) uint32 {
 	return uint32(hash >> 32)
 }
 
-func (x *nameIndex) bucket(hash uint32) *int32 { return &x.buckets[int(hash>>8)&(len(x.buckets)-1)] }
+func hashType(key any) uint32 { return uint32(typekey.IDOf(key).Hash()) }
 
-func (x *nameIndex) add(name string, number int) {
-	hash := hashName(name)
+func (x *hashIndex) bucket(hash uint32) *int32 { return &x.buckets[int(hash>>8)&(len(x.buckets)-1)] }
+
+func (x *hashIndex) add(hash uint32, number int) {
 	latest := x.bucket(hash)
-	x.entries = append(x.entries, nameEntry{hash, int32(number), *latest})
+	x.entries = append(x.entries, hashEntry{hash, int32(number), *latest})
 	*latest = int32(len(x.entries))
 }
 
-// find yields the numbers that may have been added under name, the latest first.
-func (x *nameIndex) find(name string) iter.Seq[int] {
+// find yields the numbers that were added under hash, the latest first.
+func (x *hashIndex) find(hash uint32) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		hash := hashName(name)
 		for at := *x.bucket(hash); at != 0; at = x.entries[at-1].next {
 			if e := &x.entries[at-1]; e.hash == hash && !yield(int(e.number)) {
 				return

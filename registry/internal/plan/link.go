@@ -16,7 +16,7 @@ func (pl *placer) link(s *Space, n *Node, target string) bool {
 		return false
 	}
 	wiring.Alias(n, found)
-	n.Data.Plan, n.Data.findings = pl.plan, &pl.plan.noFindings
+	n.Data.findings = &pl.plan.noFindings
 	return true
 }
 

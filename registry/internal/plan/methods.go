@@ -38,31 +38,35 @@ func (p *Plan) rolesOf(n *Node) Roles {
 		return 0
 	}
 	t := typekey.Type(n.Type)
+	kind := t.Kind()
 	var found Roles
-	if mayHaveRole(n, t) {
+	if mayHaveRole(n, t, kind) {
 		for _, r := range roleInterfaces {
 			if typekey.Fits(n.Type, r.iface) {
 				found |= r.role
 			}
 		}
 	}
-	if t.Kind() == reflect.Interface {
+	if kind == reflect.Interface {
 		found |= HasHooks
 	}
 	if n.Flags&wiring.Registrar != 0 && typekey.Fits(n.Type, p.catalog.Types.Registrar) {
 		found |= FillsChild
 	}
-	return withoutEmbeddedRoles(n, found)
+	if found&singletonsOnly != 0 {
+		found = withoutEmbeddedRoles(n, found)
+	}
+	return found
 }
 
 // mayHaveRole rules out most nodes much faster than asking package reflect about
-// each interface. t is the type of n.
-func mayHaveRole(n *Node, t reflect.Type) bool {
+// each interface. t is the type of n, and of that kind.
+func mayHaveRole(n *Node, t reflect.Type, kind reflect.Kind) bool {
 	def := n.Data.Def
 	switch {
 	case def.Methods != "" && methodsListed(n):
 		return slices.ContainsFunc(roleInterfaces[:], func(r roleInterface) bool { return strings.Contains(def.Methods, r.method) })
-	case t.Kind() != reflect.Pointer || n.Data.Roles&format2 == 0 || def.Flags&wiring.Singleton != 0:
+	case kind != reflect.Pointer || n.Data.Roles&format2 == 0 || def.Flags&wiring.Singleton != 0:
 		return t.NumMethod() > 0
 	}
 	// fitscan marks each interceptor, listener and observer as a singleton, which

@@ -109,7 +109,7 @@ func Failure(n *Node, verb string, cause error) error {
 		verb = "run"
 	}
 	e := &fault.Phase{Component: FullName(n), Pos: n.Position(), Verb: verb, Cause: cause}
-	if n.Data.Plan != nil {
+	if n.Data.findings != nil {
 		e.Secrets = n.Data.Plan.Secrets
 	}
 	return e

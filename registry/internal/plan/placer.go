@@ -20,10 +20,14 @@ type placer struct {
 
 // view returns the view of s, which it makes when it first sees the space.
 func (pl *placer) view(s *Space) *View {
-	p := pl.plan
-	if s.Index < len(p.Views) {
-		return p.Views[s.Index]
+	if views := pl.plan.Views; s.Index < len(views) {
+		return views[s.Index]
 	}
+	return pl.addView(s)
+}
+
+func (pl *placer) addView(s *Space) *View {
+	p := pl.plan
 	v := &View{Plan: p, Space: s, Config: p.Inputs.Config}
 	switch {
 	case s.Owner != nil:

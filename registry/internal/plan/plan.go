@@ -71,17 +71,17 @@ type Holder interface{ Plan() *Plan }
 type Component struct {
 	Def  *gen.Component
 	Slot Slot
-	Plan *Plan
 	*findings
+	Roles Roles
 	// ChainRank is set with [SupportsChain]. It is the position, among the
 	// interceptors and then the listeners, of the first that is or needs the node.
 	ChainRank int32
-	Roles     Roles
 }
 
-// findings are what a plan has to note about few of its components. The others
-// share an empty one, which keeps nodes small.
+// findings are what differs for few of a plan's components. The others share one,
+// which keeps nodes small.
 type findings struct {
+	Plan *Plan
 	// Settings has one element for each of the definition's settings.
 	Settings []*conf.Bound
 	// Fault says why the component cannot be built, and is nil if it can.
@@ -91,7 +91,7 @@ type findings struct {
 // findingsOf returns n's findings, to be changed.
 func (p *Plan) findingsOf(n *Node) *findings {
 	if n.Data.findings == &p.noFindings {
-		n.Data.findings = &findings{}
+		n.Data.findings = &findings{Plan: p}
 	}
 	return n.Data.findings
 }
@@ -138,6 +138,7 @@ func New(c *Catalog, in Inputs, host *View, previous *Plan) *Plan {
 // resolve places the active components and links their needs.
 func resolve(c *Catalog, in Inputs, host *View, swaps []swap) *Plan {
 	p := &Plan{catalog: c, host: host, Inputs: in, swaps: swaps, Secrets: fault.Secrets{Replacement: conf.Mask}}
+	p.noFindings.Plan = p
 	var above *Space
 	if host != nil {
 		p.Parent, above = host.Plan, host.Space
@@ -147,7 +148,7 @@ func resolve(c *Catalog, in Inputs, host *View, swaps []swap) *Plan {
 	declared := c.declaredNodes()
 	p.Graph.Place(declared, &placer{plan: p, declared: declared})
 	for _, n := range p.Graph.Nodes {
-		n.Data.Plan, n.Data.findings, n.Data.Roles = p, &p.noFindings, n.Data.Roles|p.rolesOf(n)
+		n.Data.findings, n.Data.Roles = &p.noFindings, n.Data.Roles|p.rolesOf(n)
 		if n.Replaced() {
 			n.Data.Roles &^= singletonsOnly | FillsChild
 		}

@@ -130,7 +130,7 @@ func TestAChildsPlanLeadsIntoItsParents(t *testing.T) {
 	child := plan.New(catalog(t, setup.Container{}, component("report", 0, "db")), plan.Inputs{}, parent.Views[0], nil)
 	require.NoError(t, child.Check())
 	db := node(parent, "db")
-	assert.Same(t, db, node(child, "report").Links[0].Node)
+	assert.Same(t, db, node(child, "report").Link(0).Node)
 	assert.Same(t, node(child, "report"), child.HoldersOf(db.Data.Slot)[0].From)
 
 	child = plan.New(catalog(t, setup.Container{}, component("spy", 0, "key")), plan.Inputs{}, parent.Views[0], nil)

@@ -5,15 +5,15 @@ import (
 	"reflect"
 	"runtime"
 	"strconv"
-
-	"github.com/fitscan/fit/registry/gen"
 )
 
-// A position is a definition, seen as the place where it is declared. Tables
-// hold no line numbers, so a constructor's line is looked up when it is needed.
-type position gen.Component
-
-func (def *position) String() string {
+// Position implements [wiring.Declaration]. Tables hold no line numbers, so a
+// constructor's line is looked up when it is needed.
+func (c Component) Position() string {
+	def := c.Def
+	if def == nil {
+		return ""
+	}
 	if def.Constructor == nil {
 		return def.Pos
 	}

@@ -48,7 +48,8 @@ const (
 	// StartsEagerly marks a singleton that is built as soon as its plan serves.
 	StartsEagerly
 	// ConstructorOnly says that calling the constructor is all there is to
-	// building it: it has no hooks or members, and nothing watches it.
+	// building it: it has no members and no hooks but marked destroy hooks, and nothing
+	// watches it.
 	ConstructorOnly
 
 	singletonsOnly = Intercepts | Listens | ObservesInitialized | ObservesStarted | ObservesStopping
@@ -108,8 +109,9 @@ func (p *Plan) findCosts() {
 		if n.Flags&wiring.Blocks != 0 || d.Roles&postConstructs != 0 || len(More(n).Initialize) > 0 || len(p.Interceptors) > 0 {
 			d.Roles |= MayBlock
 		}
-		plain := !watched && n.Flags&wiring.Around == 0 && !n.Replaced() && (d.Def.More == nil || onlyDescribes(d.Def.More))
-		for _, l := range n.Links {
+		plain := !watched && n.Flags&wiring.Around == 0 && !n.Replaced() && (d.Def.More == nil || addsNothingToBuild(d.Def.More))
+		for k := 0; !n.LinksAreEdges() && k < len(n.Needs); k++ {
+			l := n.Link(k)
 			if l.Group == nil || l.Group.Shape != wiring.Builtin {
 				continue
 			}
@@ -126,6 +128,9 @@ func (p *Plan) findCosts() {
 			}
 		}
 		for _, e := range n.Edges {
+			if e.Kind == 0 && e.To.Data.Roles&(CanLookUp|StartsEagerly) == StartsEagerly {
+				continue // as most edges are
+			}
 			d.Roles |= e.To.Data.Roles & CanLookUp
 			if e.To.Data.Roles&StartsEagerly == 0 && d.Roles&StartsEagerly != 0 && e.Strong() {
 				p.Demanded = append(p.Demanded, e.To)
@@ -148,9 +153,9 @@ func (p *Plan) findCosts() {
 	}
 }
 
-// onlyDescribes reports whether m has no code to run on an instance.
-func onlyDescribes(m *gen.More) bool {
-	return len(m.Members)+len(m.Settings)+len(m.Initialize)+len(m.Destroy)+len(m.Run)+len(m.Serve) == 0
+// addsNothingToBuild reports whether m has no code to run on an instance before its end.
+func addsNothingToBuild(m *gen.More) bool {
+	return len(m.Members)+len(m.Settings)+len(m.Initialize)+len(m.Run)+len(m.Serve) == 0
 }
 
 // With returns the plan's nodes that have any of the roles, dependencies first.

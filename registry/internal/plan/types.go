@@ -72,8 +72,8 @@ func (*Plan) Flip(key any) any {
 	return typekey.For(reflect.TypeOf(key))
 }
 
-// Hash implements [wiring.Types].
-func (*Plan) Hash(key any) uint64 { return typekey.IDOf(key).Hash() }
+// ID implements [wiring.Types].
+func (*Plan) ID(key any) wiring.TypeID { return wiring.TypeID(typekey.IDOf(key)) }
 
 // Describe implements [wiring.Types].
 func (*Plan) Describe(key any) string { return typekey.Describe(key) }

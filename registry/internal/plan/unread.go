@@ -76,7 +76,7 @@ func placeholderKeys(template string) []string {
 func (v *View) warnOfUnknownKeys() (read, blocks []string) {
 	for _, n := range v.Space.All() {
 		read = append(read, keysOf(More(n), blockOf(n))...)
-		if n.Inner != nil || !v.Config.Has(blockOf(n)) && !v.Config.Has(n.Name) {
+		if n.Inner() != nil || !v.Config.Has(blockOf(n)) && !v.Config.Has(n.Name) {
 			continue
 		}
 		blocks = append(blocks, n.Name, blockOf(n))
@@ -157,7 +157,7 @@ func (p *Plan) mayLoad(n *Node) bool {
 	if n.Flags&wiring.Proxy != 0 {
 		return false
 	}
-	for _, l := range n.Links {
+	for _, l := range n.Links() {
 		if l.Group != nil && l.Group.Shape == wiring.Builtin && l.Group.Type == p.catalog.Types.Container {
 			return true
 		}

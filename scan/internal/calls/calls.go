@@ -135,8 +135,8 @@ func (p *planner) instance(n *resolve.Node, owner *instance) *instance {
 		return in
 	}
 	members, shared := []*resolve.Node{n}, &unit{}
-	if n.Cycle != nil {
-		members = slices.DeleteFunc(slices.Clone(*n.Cycle), func(m *resolve.Node) bool { return m.Data.Kind == model.Bound })
+	if n.Cycle() != nil {
+		members = slices.DeleteFunc(slices.Clone(*n.Cycle()), func(m *resolve.Node) bool { return m.Data.Kind == model.Bound })
 	}
 	group := make([]*instance, len(members))
 	for i, m := range members {
@@ -177,7 +177,7 @@ func (p *planner) build(group []*instance) {
 // needs builds what in needs from outside its cycle, in the order of the parameters.
 // An entry is nil for a need that is absent, or within the cycle.
 func (p *planner) needs(in *instance) []*model.Expr {
-	n, args := in.node, make([]*model.Expr, len(in.node.Links))
+	n, args := in.node, make([]*model.Expr, len(in.node.Needs))
 	done := make([]bool, len(args))
 	fill := func(i int) {
 		if !done[i] && !withinCycle(n, i) {
@@ -202,7 +202,7 @@ func (p *planner) needs(in *instance) []*model.Expr {
 	}
 	// What is in a collection beside a member of the cycle comes before the cycle too.
 	for _, e := range n.Edges {
-		if n.Cycle != nil && e.To.Cycle != n.Cycle && e.Need >= 0 && !done[e.Need] && e.To.Flags.Shared() && e.To.Data.Kind != model.Bound {
+		if n.Cycle() != nil && e.To.Cycle() != n.Cycle() && e.Need >= 0 && !done[e.Need] && e.To.Flags.Shared() && e.To.Data.Kind != model.Bound {
 			p.instance(e.To, in)
 		}
 	}
@@ -211,7 +211,7 @@ func (p *planner) needs(in *instance) []*model.Expr {
 
 func withinCycle(n *resolve.Node, need int) bool {
 	for _, e := range n.Edges {
-		if n.Cycle != nil && int(e.Need) == need && e.To.Cycle == n.Cycle {
+		if n.Cycle() != nil && int(e.Need) == need && e.To.Cycle() == n.Cycle() {
 			return true
 		}
 	}
@@ -230,7 +230,7 @@ func (p *planner) fillCycle(in *instance, args []*model.Expr, members bool) {
 
 // need returns the value for need i of in, or nil if it is optional and absent.
 func (p *planner) need(in *instance, i int) *model.Expr {
-	need, l := in.node.Needs[i], pastBindings(in.node.Links[i])
+	need, l := in.node.Needs[i], pastBindings(in.node.Link(i))
 	value := p.link(in, l)
 	if need.Flags&wiring.Optional != 0 && l.Node != nil && value != nil {
 		return p.absentIfNil(in, p.Type(need.Type), l.Node, value)
@@ -240,7 +240,7 @@ func (p *planner) need(in *instance, i int) *model.Expr {
 
 func pastBindings(l resolve.Link) resolve.Link {
 	for l.Node != nil && l.Node.Data.Kind == model.Bound {
-		l = l.Node.Links[0]
+		l = l.Node.Link(0)
 	}
 	return l
 }

@@ -37,7 +37,7 @@ func (p *planner) dependencies(n *resolve.Node) (all []dependency) {
 			d.comparable = d.returnable && typeset.IsPointer(p.Type(node.Type).Underlying()) && (element >= 0 || !types.IsInterface(own))
 			all = append(all, d)
 		}
-		switch l := n.Links[i]; {
+		switch l := n.Link(i); {
 		case l.Node != nil && need.Type.Key != "":
 			add(-1, l.Node, p.Type(need.Type.Key))
 		case l.Group != nil:

@@ -99,6 +99,14 @@ type Component struct {
 	typ     types.Type
 }
 
+// Position implements wiring.Declaration. c may be nil.
+func (c *Component) Position() string {
+	if c == nil {
+		return ""
+	}
+	return c.Pos.String()
+}
+
 // An Extension is a type with an extension directive.
 type Extension struct {
 	Type *types.TypeName

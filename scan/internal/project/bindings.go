@@ -1,11 +1,13 @@
 package project
 
 import (
+	"go/types"
 	"slices"
 
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/report"
 	"github.com/fitscan/fit/scan/internal/resolve"
+	"github.com/fitscan/fit/scan/internal/typeset"
 	"github.com/fitscan/fit/scan/model"
 )
 
@@ -38,9 +40,31 @@ func (p *pass) bindingsOf(r *root) []model.Bindings {
 	}
 	for i, interfaces := range resolve.Implemented(p.collector, components) {
 		group := &groups[groupOf[components[i]]]
-		for _, name := range interfaces {
-			group.List = append(group.List, model.Binding{Interface: name, Component: components[i].Name})
+		for _, iface := range interfaces {
+			group.List = append(group.List, model.Binding{
+				Interface: iface.Name, Type: p.nameInRegistry(r, iface.Type),
+				Component: components[i].Name, Implementer: p.nameInRegistry(r, p.collector.Types.Type(components[i].Type.Key)),
+			})
 		}
 	}
 	return groups
+}
+
+// nameInRegistry spells t for the registry of r, if t is a plain exported type, or a
+// pointer to one, of a package that r scans and can import in every build. The
+// container finds such a type faster than a name.
+func (p *pass) nameInRegistry(r *root, t types.Type) model.Code {
+	var star model.Code
+	if pointer, ok := types.Unalias(t).(*types.Pointer); ok {
+		star, t = "*", pointer.Elem()
+	}
+	named, ok := types.Unalias(t).(*types.Named)
+	if !ok || r.module || named.TypeArgs() != nil || !named.Obj().Exported() || p.collector.Env.Constraint(named.Obj()) != "" {
+		return ""
+	}
+	pkg := r.all[named.Obj().Pkg().Path()]
+	if pkg == nil || !pkg.Module.Own || p.linked(r, pkg) || !typeset.CanImport(r.outPath, pkg.Path) {
+		return ""
+	}
+	return star + typeset.Name(named.Obj())
 }

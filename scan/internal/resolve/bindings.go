@@ -11,12 +11,18 @@ import (
 	"github.com/fitscan/fit/scan/model"
 )
 
+// An Interface is a defined interface type, with its name as package reflect spells it.
+type Interface struct {
+	Type types.Type
+	Name string
+}
+
 // Implemented lists, for each of components, the interfaces that it implements
-// and that any of them asks for, sorted and spelled as package reflect does.
+// and that any of them asks for, sorted by name.
 //
 // The result is written to a file that all builds share, so components must not
 // hang on a build constraint, and methods that do are taken to be missing.
-func Implemented(c *collect.Collector, components []*collect.Component) [][]string {
+func Implemented(c *collect.Collector, components []*collect.Component) [][]Interface {
 	all, exact := &space{}, map[string]bool{}
 	for i, comp := range components {
 		if comp.Flags.IsComponent() {
@@ -25,7 +31,7 @@ func Implemented(c *collect.Collector, components []*collect.Component) [][]stri
 		}
 	}
 	x, seen := &index{Set: c.Types}, map[string]bool{}
-	implemented := make([][]string, len(components))
+	implemented := make([][]Interface, len(components))
 	for _, comp := range components {
 		for _, need := range comp.Needs {
 			key := soughtInterface(c, need)
@@ -36,13 +42,13 @@ func Implemented(c *collect.Collector, components []*collect.Component) [][]stri
 			for _, n := range x.Implementers(all, key, "") {
 				lacks := func(m typeset.Method) bool { return !slices.Contains(n.Data.Methods, m.Name()) }
 				if !slices.ContainsFunc(c.Types.Methods(key), lacks) {
-					implemented[n.ID] = append(implemented[n.ID], runtimeName(c.Types.Type(key), key))
+					implemented[n.ID] = append(implemented[n.ID], Interface{c.Types.Type(key), runtimeName(c.Types.Type(key), key)})
 				}
 			}
 		}
 	}
 	for _, interfaces := range implemented {
-		slices.Sort(interfaces)
+		slices.SortFunc(interfaces, func(a, b Interface) int { return strings.Compare(a.Name, b.Name) })
 	}
 	return implemented
 }

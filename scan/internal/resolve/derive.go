@@ -96,7 +96,7 @@ func (r *resolver) deriveAll(g *graph) []*Derived {
 		tables[d.Component] = d.Host
 	}
 	for _, n := range g.Nodes {
-		for i, l := range n.Links {
+		for i, l := range n.Links() {
 			if l.Leaf() == nil && n.Wrapped() == nil && isRequest(n.Data, i) {
 				r.satisfy(n.Space, n, n.Data.Needs[i], request{host: tables[n.Data], constraints: n.Data.Constraints})
 			}

@@ -42,7 +42,7 @@ func (r *resolver) explain(g *graph) []*model.Node {
 			}
 		}
 		for j := range n.Needs {
-			out.Links[j].Reason, out.Links[j].Rivals = r.reason(n, &n.Needs[j], n.Links[j])
+			out.Links[j].Reason, out.Links[j].Rivals = r.reason(n, &n.Needs[j], n.Link(j))
 		}
 		if n.Flags&wiring.Decorator != 0 {
 			out.Links[0].Reason = model.Wrapped
@@ -156,8 +156,8 @@ func (r *resolver) rivals(asker, winner *node, t string) []*node {
 	}
 	var rivals []*node
 	s := asker.Space
-	if asker.Inner != nil {
-		s = asker.Inner
+	if asker.Inner() != nil {
+		s = asker.Inner()
 	}
 	for ; s != nil; s = s.Parent {
 		fitting := s.OfType(t)

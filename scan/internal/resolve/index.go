@@ -1,11 +1,28 @@
 package resolve
 
-import "github.com/fitscan/fit/scan/internal/typeset"
+import (
+	"github.com/fitscan/fit/registry/wiring"
+	"github.com/fitscan/fit/scan/internal/typeset"
+)
 
 // An index is the wiring.Types of one graph.
 type index struct {
 	*typeset.Set
 	spaces map[*space]*spaceIndex
+	ids    map[string]wiring.TypeID
+}
+
+// ID implements wiring.Types.
+func (x *index) ID(key string) wiring.TypeID {
+	if x.ids == nil {
+		x.ids = map[string]wiring.TypeID{"": 0}
+	}
+	id, ok := x.ids[key]
+	if !ok {
+		id = wiring.TypeID(len(x.ids))
+		x.ids[key] = id
+	}
+	return id
 }
 
 type spaceIndex struct {

@@ -77,7 +77,7 @@ func Inject(c *collect.Collector, world World, root Root, in *collect.Injector, 
 
 // lacksLinks reports whether n has an error that was reported elsewhere.
 func lacksLinks(n *node) bool {
-	for i, l := range n.Links {
+	for i, l := range n.Links() {
 		if l.Empty() && n.Needs[i].Flags&wiring.Optional == 0 && (n.Wrapped() != nil || isRequest(n.Data, i)) {
 			return true
 		}

@@ -72,7 +72,7 @@ func emptyCollection(l link) bool {
 // components of type *T, and the reverse.
 func (r *resolver) warnOfEmptyCollections(g *graph) {
 	for _, n := range g.Nodes {
-		for i, l := range n.Links {
+		for i, l := range n.Links() {
 			if !emptyCollection(l) {
 				continue
 			}

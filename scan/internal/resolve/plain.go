@@ -58,7 +58,7 @@ func (j *Injection) checkPlain(n *node) {
 			j.refuse(n, c.Pos, "has the graph interceptor "+e.To.String(), "do that work in a //fit:decorate function")
 		}
 	}
-	for i, l := range n.Links {
+	for i, l := range n.Links() {
 		if t := containerType(l); t != "" {
 			j.refuse(n, c.Needs[i].Pos, "takes "+j.r.Types.Describe(t), "take the component itself; to clean up, return a func() from the constructor")
 		}

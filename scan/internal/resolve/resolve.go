@@ -118,7 +118,7 @@ func (r *resolver) build(derived []*Derived) (*graph, []*problem) {
 }
 
 func (r *resolver) node(c *collect.Component, defaults wiring.Flags) *node {
-	n := &node{Name: c.Name, Package: c.Package, Pos: &c.Pos, Type: c.Type.Key, Flags: c.Flags.Inherit(defaults), Data: c}
+	n := &node{Name: c.Name, Package: c.Package, Type: c.Type.Key, Flags: c.Flags.Inherit(defaults), Data: c}
 	if n.Flags != c.Flags {
 		r.CheckTeardown(c, n.Flags)
 	}

@@ -3,7 +3,6 @@ package typeset
 import (
 	"go/token"
 	"go/types"
-	"hash/maphash"
 	"strings"
 
 	"github.com/fitscan/fit/registry/wiring"
@@ -156,11 +155,6 @@ next:
 	}
 	return missing
 }
-
-// Hash implements wiring.Types.
-func (s *Set) Hash(key string) uint64 { return maphash.String(seed, key) }
-
-var seed = maphash.MakeSeed()
 
 // Flip implements wiring.Types.
 func (s *Set) Flip(key string) string {
