@@ -83,6 +83,11 @@ func TestAProcessCallsOut(t *testing.T) {
 		r := newRig(t, withAPI(saying("hello")))
 		assert.ErrorContains(t, r.Exec(t.Context(), script(t, "c", "c Ann caller")), `heard "hello Ann", false`)
 	})
+	t.Run("to a fake", func(t *testing.T) {
+		fake := greeterFunc(func(context.Context, string) (string, error) { return "fake", nil })
+		r := newRig(t, withAPI(saying("hello")), registry.Replace[Greeter](fake))
+		assert.ErrorContains(t, r.Exec(t.Context(), script(t, "c", "c Ann caller")), `heard "fake", false`)
+	})
 	for name, m := range map[string]*registry.Module{"to a sibling": hostModule, "past a host that lacks the service": module()} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, m)

@@ -202,7 +202,7 @@ func play(name, version, kind string) {
 	switch kind {
 	case "deaf":
 		signal.Notify(make(chan os.Signal, 1))
-		fmt.Println("stuck")
+		fmt.Println(os.Getpid())
 		time.Sleep(10 * time.Minute)
 	case "host": // of the executable whose path is its version
 		c, err := registry.New(hostModule)
@@ -253,7 +253,12 @@ func executable(name, version, kind string) plugin.Plugin {
 				c.Err = errors.New("no database")
 			case "needy": // of the file that its word names
 				_, c.Err = os.Stat(c.Values[0].(puppetConfig).Word)
+			case "fragile":
+				if c.Values[0].(puppetConfig).Word == "fatal" {
+					os.Exit(4)
+				}
 			case "hung":
+				fmt.Fprintln(os.Stderr, "the plugin hangs")
 				<-c.Ctx.Done()
 				c.Err = c.Ctx.Err()
 			}
@@ -286,6 +291,11 @@ func executable(name, version, kind string) plugin.Plugin {
 		p.Module = module(puppet, greeterService(retypedGreet))
 	case "forgetful":
 		p.Module = module(puppet)
+	case "tenant": // asks for its own tenant as it starts, and fails with the answer
+		p.Module = withAPI(tenantPropagator, gen.Component{Name: "impl.caller", Type: (*int)(nil), Needs: []gen.Need{{Type: (*Greeter)(nil)}}, New: func(c *gen.Call) {
+			text, err := c.Args[0].(Greeter).Greet(context.WithValue(c.Ctx, tenantKey{}, version), "tenant")
+			c.Err = fmt.Errorf("heard %q, %v", text, err)
+		}})
 	case "caller": // greets as it starts, and fails with the answer
 		p.Module = withAPI(gen.Component{Name: "impl.caller", Type: (*int)(nil), Needs: []gen.Need{{Type: (*Greeter)(nil)}}, New: func(c *gen.Call) {
 			text, err := c.Args[0].(Greeter).Greet(c.Ctx, version)

@@ -39,3 +39,23 @@ func TestAPropagatorCarriesAValueAcross(t *testing.T) {
 		assert.Equal(t, "acme", text, name)
 	}
 }
+
+func TestHeadersPassThroughAHostWithoutAPropagator(t *testing.T) {
+	sibling := newRig(t, hostModule)
+	require.NoError(t, sibling.Exec(t.Context(), script(t, "p", "p 1 plain")))
+	remote := newRig(t, hostModule, settings(map[string]any{"api.Greeter.url": serve(t).URL, "api.Greeter.token": "sesame"}))
+	for name, r := range map[string]*rig{"to a sibling": sibling, "to a URL": remote} {
+		assert.ErrorContains(t, r.Exec(t.Context(), script(t, "c", "c acme tenant")), `heard "acme", <nil>`, name)
+	}
+}
+
+// stamp is a plugin.Propagator that gives every call one tenant.
+type stamp struct{ tenants }
+
+func (stamp) InjectHeaders(_ context.Context, header http.Header) { header.Set("Tenant", "stamped") }
+
+func TestAHostThatPassesACallOnWritesItsOwnHeaders(t *testing.T) {
+	r := newRig(t, withAPI(gen.Component{Name: "impl.stamp", Type: (*stamp)(nil), New: func(c *gen.Call) { c.Value = stamp{} }}))
+	require.NoError(t, r.Exec(t.Context(), script(t, "p", "p 1 plain")))
+	assert.ErrorContains(t, r.Exec(t.Context(), script(t, "c", "c acme tenant")), `heard "stamped", <nil>`)
+}

@@ -3,6 +3,7 @@ package stub
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"strings"
 
 	"github.com/fitscan/fit/registry"
@@ -55,7 +56,10 @@ func Proxy[T any](s Service[T]) gen.Component {
 
 func (s *Service[T]) describe() *wire.Service {
 	_, identifier, _ := strings.Cut(s.Name, ".")
-	service := &wire.Service{ID: s.Path + "." + identifier, Name: s.Name, Type: (*T)(nil), Errors: s.Errors, Methods: map[string]*wire.Method{}}
+	service := &wire.Service{
+		ID: s.Path + "." + identifier, Name: s.Name, Type: (*T)(nil), Proxy: reflect.TypeOf(s.Proxy(nil)),
+		Errors: s.Errors, Methods: map[string]*wire.Method{},
+	}
 	for _, m := range s.Methods {
 		service.Methods[m.Name] = &wire.Method{Bind: func() ([]any, []any, func(context.Context, any) error) {
 			args, results, call := m.Bind()

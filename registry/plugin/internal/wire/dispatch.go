@@ -3,7 +3,9 @@ package wire
 import (
 	"context"
 	"fmt"
+	"maps"
 	"net/http"
+	"reflect"
 	"runtime/debug"
 	"sync"
 
@@ -48,7 +50,7 @@ type fromPluginKey struct{}
 func FromPlugin(ctx context.Context) bool { return ctx.Value(fromPluginKey{}) != nil }
 
 // dispatch passes a request for another process on as it is. So caller and implementer
-// may share a method or a field that the host between them lacks.
+// may share a method, a field, an error or a header that the host between them lacks.
 func (d *Dispatcher) dispatch(ctx context.Context, id, method string, request *Request) (*Reply, *refusal) {
 	s, want := d.service(id), route.Want{Service: id, Use: request.Use, Inbound: !d.Trusted}
 	if d.Trusted {
@@ -58,10 +60,8 @@ func (d *Dispatcher) dispatch(ctx context.Context, id, method string, request *R
 		want.Type = s.Type
 	}
 	if s != nil && want.Use == "" {
-		if d.Trusted && s.same(method, request) {
-			if proxy, err := registry.Named[any](d.Container, id); err == nil {
-				return d.call(ctx, s, method, proxy, request)
-			}
+		if fake := d.fake(s); fake != nil {
+			return d.call(ctx, s, method, fake, request)
 		}
 		want.Use = d.setting(s, "use")
 		if d.Trusted && d.setting(s, "url") != "" {
@@ -70,7 +70,7 @@ func (d *Dispatcher) dispatch(ctx context.Context, id, method string, request *R
 				return nil, refuse(http.StatusBadGateway, ErrUnavailable, "in the block %s: %v", s.Name, err)
 			}
 			client.Use = want.Use
-			return passOn(ctx, client, id, method, request)
+			return d.passOn(ctx, client, id, method, request)
 		}
 	}
 	binding, err := d.enter(ctx, want)
@@ -79,15 +79,28 @@ func (d *Dispatcher) dispatch(ctx context.Context, id, method string, request *R
 	}
 	defer binding.Leave()
 	if client, remote := binding.To.(Client); remote {
-		return passOn(ctx, client, id, method, request)
-	}
-	if refused := s.check(method, request); refused != nil {
-		return nil, refused
+		return d.passOn(ctx, client, id, method, request)
 	}
 	return d.call(ctx, s, method, binding.To, request)
 }
 
-func passOn(ctx context.Context, client Client, id, method string, request *Request) (*Reply, *refusal) {
+// fake returns what takes the calls of the host's own plugins in the place of the proxy
+// for s, or nil.
+func (d *Dispatcher) fake(s *Service) any {
+	if !d.Trusted {
+		return nil
+	}
+	v, err := registry.Named[any](d.Container, s.ID)
+	if err != nil || reflect.TypeOf(v) == s.Proxy {
+		return nil
+	}
+	return v
+}
+
+// passOn keeps the caller's headers, but for those that the propagators here write.
+func (d *Dispatcher) passOn(ctx context.Context, client Client, id, method string, request *Request) (*Reply, *refusal) {
+	ctx = extract(ctx, d.Container, request.header)
+	maps.Copy(request.header, Inject(ctx, d.Container, nil))
 	reply, err := client.post(ctx, "call/"+id+"/"+method, request)
 	if err != nil {
 		return nil, &refusal{http.StatusBadGateway, err}
@@ -138,6 +151,9 @@ func (d *Dispatcher) enter(ctx context.Context, want route.Want) (*Binding[any],
 }
 
 func (d *Dispatcher) call(ctx context.Context, s *Service, method string, to any, request *Request) (reply *Reply, _ *refusal) {
+	if refused := s.check(method, request); refused != nil {
+		return nil, refused
+	}
 	args, results, call := s.Methods[method].Bind()
 	if err := decode(request, args); err != nil {
 		kind := ErrRefused

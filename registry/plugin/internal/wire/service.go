@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -32,6 +33,8 @@ type Service struct {
 	ID, Name string
 	Type     any
 	Methods  map[string]*Method
+	// Proxy is the type of the generated proxy.
+	Proxy reflect.Type
 	// Errors returns the errors that the interface's package declares, by name.
 	Errors func() map[string]error
 }
