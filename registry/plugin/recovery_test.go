@@ -67,6 +67,36 @@ func TestAReloadThatThePluginTakesBack(t *testing.T) {
 	r.await("Ann", "p1: yo Ann")
 }
 
+func TestAReloadThatMeetsACrashReachesTheNextProcess(t *testing.T) {
+	t.Parallel()
+	values := map[string]any{"p.s.word": "yo"}
+	r := newRig(t, hostModule, settings(values))
+	r.FreezeTimeout = -1
+	require.NoError(t, r.Exec(t.Context(), script(t, "p", "p 1 plain")))
+	pid := r.pid()
+	require.NoError(t, syscall.Kill(pid, syscall.SIGSTOP))
+	values["p.s.word"] = "hey"
+	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+	defer cancel()
+	assert.ErrorContains(t, r.c.Reload(ctx), "has not finished its reload")
+	require.NoError(t, syscall.Kill(pid, syscall.SIGKILL))
+	r.await("Ann", "p1: hey Ann")
+	eventually(t, func() bool { return r.health() == nil })
+}
+
+func TestAReloadThatCrashesThePluginIsGivenUp(t *testing.T) {
+	t.Parallel()
+	values := map[string]any{"p.s.word": "yo"}
+	r := newRig(t, hostModule, settings(values))
+	require.NoError(t, r.Exec(t.Context(), script(t, "p", "p 1 fragile")))
+	values["p.s.word"] = "fatal"
+	_ = r.c.Reload(t.Context()) // it does not wait if the plugin is down already
+	eventually(t, func() bool { return strings.Count(r.states.String(), "started") == 3 })
+	assert.Equal(t, "p1: yo Ann", r.greet("Ann"))
+	assert.ErrorContains(t, r.health(), "keeps its old configuration")
+	assert.Equal(t, 2, strings.Count(r.log.String(), "exit status 4"))
+}
+
 func TestARestartTriesTheNewestConfigurationToo(t *testing.T) {
 	t.Parallel()
 	first, second := shell(t, "first", ""), shell(t, "second", "")
@@ -98,6 +128,7 @@ func TestARestartNeedsNeitherTheFileNorTheFolder(t *testing.T) {
 	r.await("Ann", "p1: hi Ann")
 
 	require.NoError(t, os.Remove(path))
+	require.NoError(t, os.RemoveAll(private))
 	assert.ErrorIs(t, r.fail("exit"), plugin.ErrUnavailable)
 	r.await("Ann", "p1: hi Ann")
 }

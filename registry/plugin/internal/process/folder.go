@@ -32,6 +32,7 @@ func newFolder() (Folder, error) {
 	if err != nil || len(parent) > roomy && filepath.Separator == '/' {
 		parent = "/tmp"
 	}
+	_ = os.MkdirAll(parent, 0o700) // a cleaner may have taken it too; MkdirTemp reports a failure
 	dir, err := os.MkdirTemp(parent, "fit-")
 	return Folder(dir), err
 }

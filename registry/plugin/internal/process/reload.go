@@ -2,6 +2,7 @@ package process
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"sync"
@@ -22,6 +23,9 @@ type configs struct {
 	// since, or the host no longer wants that one.
 	refused Config
 	refusal error
+	// repeated is the last one that a restarted process was given because its
+	// predecessor had not answered.
+	repeated Config
 	// down is set while there is no process to ask.
 	down bool
 }
@@ -32,7 +36,7 @@ func (c *configs) accept(config Config) {
 	if c.accepted.Name == "" {
 		c.accepted, c.earlier = config, config
 	} else if !reflect.DeepEqual(config, c.accepted) {
-		c.earlier, c.accepted, c.refusal = c.accepted, config, nil
+		c.earlier, c.accepted, c.refusal, c.repeated = c.accepted, config, nil, Config{}
 	}
 }
 
@@ -65,6 +69,19 @@ func (c *configs) due(wanted Config, again bool) bool {
 		return false
 	}
 	return again || c.refusal == nil || !reflect.DeepEqual(wanted, c.refused)
+}
+
+// repeat reports whether a restarted process is to be given the refused configuration,
+// since its predecessor ended without a verdict. That happens once only, as the
+// configuration may have been what ended it.
+func (c *configs) repeat() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !errors.Is(c.refusal, wire.ErrUnavailable) || reflect.DeepEqual(c.refused, c.repeated) {
+		return false
+	}
+	c.repeated = c.refused
+	return true
 }
 
 func (c *configs) lastAccepted() Config {

@@ -43,9 +43,9 @@ func (p *Process) Supervise(report func(error)) {
 
 // follow keeps the child's configuration current until it exits or Stop begins.
 func (p *Process) follow() error {
-	for {
+	for again := p.configs.repeat(); ; again = false {
 		changed := p.router.Changed()
-		p.configure(false)
+		p.configure(again)
 		select {
 		case <-changed:
 		case done := <-p.reloads:
