@@ -2,6 +2,7 @@ package process
 
 import (
 	"os/signal"
+	"runtime"
 	"syscall"
 )
 
@@ -12,4 +13,12 @@ func endWithHost() *syscall.SysProcAttr {
 		return &syscall.SysProcAttr{Pdeathsig: syscall.SIGTERM}
 	}
 	return &syscall.SysProcAttr{Pdeathsig: syscall.SIGHUP}
+}
+
+// resumeAtEndOfParent has the kernel wake this process if it is suspended when its parent
+// dies, so that it can end. Each thread has a signal of its own for that event, so the
+// caller keeps its thread. That must not be the first, which has the signal of endWithHost.
+func resumeAtEndOfParent() {
+	runtime.LockOSThread()
+	_, _, _ = syscall.RawSyscall(syscall.SYS_PRCTL, syscall.PR_SET_PDEATHSIG, uintptr(syscall.SIGCONT), 0) // it fails only for a bad signal
 }
