@@ -59,7 +59,9 @@ func serveAlone(ctx context.Context, p Plugin, source config.Source, hangUp <-ch
 	}
 	l.door.Store(d)
 	server.ReadHeaderTimeout, server.IdleTimeout = d.StallTimeout, d.IdleTimeout
-	if err := l.Load(ctx, p); err != nil {
+	if err := l.Load(ctx, p); ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		return nil // it was told to stop while it started
+	} else if err != nil {
 		return err
 	}
 	if len(l.router.Services()) == 0 {

@@ -116,3 +116,27 @@ func TestAPluginAloneDropsACallerThatStalls(t *testing.T) {
 	}
 	assert.Equal(t, "slept", l.caller("t").greet("sleep"), "a call may take longer than a stall")
 }
+
+func TestAPluginAloneThatIsStoppedAsItStartsExitsCleanly(t *testing.T) {
+	t.Parallel()
+	l := &loner{Cmd: exec.Command(script(t, "p", "p 1 hung"), "--serve.listen=127.0.0.1:0", "--serve.token=t"), t: t}
+	l.Stderr = &l.log
+	require.NoError(t, l.Start())
+	l.logged("the plugin hangs")
+	require.NoError(t, l.Process.Signal(syscall.SIGTERM))
+	assert.NoError(t, l.Wait(), l.log.String())
+}
+
+func TestAPluginAloneDoesNotServeWhenItIsOnlyAsked(t *testing.T) {
+	t.Parallel()
+	ask := func(flag string) (string, error) {
+		out, err := exec.Command(script(t, "p", "p 1 broken"), "--serve.listen=127.0.0.1:0", "--serve.token=t", flag).CombinedOutput()
+		return string(out), err
+	}
+	out, err := ask("--help")
+	assert.NoError(t, err)
+	assert.Regexp(t, `(?s)--serve.listen +string.*--p.s.word +string`, out)
+	out, err = ask("--check-config")
+	assert.Error(t, err)
+	assert.Contains(t, out, "has no --check-config")
+}

@@ -24,6 +24,7 @@ import (
 // reloads the configuration. The server's keys are serve.listen and serve.token, which
 // are required, serve.maxBody, serve.idleTimeout, serve.stallTimeout, and for TLS the
 // PEM files serve.cert, serve.key and, to ask callers for a certificate, serve.ca.
+// With --help or -h it lists these and the plugin's own keys, and starts nothing.
 func Serve(p Plugin) {
 	var err error
 	if folder := os.Getenv(process.FolderVariable); folder != "" {
@@ -31,6 +32,10 @@ func Serve(p Plugin) {
 		// Ctrl-C reaches the whole process group, and the order of the stop is the host's.
 		signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 		err = serveHost(p, process.Folder(folder), os.Stdin)
+	} else if hasFlag("help", "h") {
+		err = printHelp(os.Stdout, p)
+	} else if hasFlag("check-config") {
+		err = errors.New("a plugin has no --check-config, and has not been started")
 	} else {
 		ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 		// A second signal forces the exit, unless it is the first again, forwarded by a parent.
