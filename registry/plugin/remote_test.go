@@ -102,9 +102,9 @@ func TestCallsThatMeetAnIdleClose(t *testing.T) {
 	var served atomic.Int32
 	t.Run("only the first is lost", func(t *testing.T) {
 		r := dial(t, map[string]string{"url": hangingUp(t, &served), "token": "t"})
+		began := time.Now()
 		r.greet("Ann")
 		time.Sleep(5 * time.Millisecond)
-		began := time.Now()
 		assert.ErrorIs(t, r.fail("Ann"), plugin.ErrUnavailable)
 		for pause := 20*time.Millisecond + time.Since(began); served.Load() < 5; {
 			r.greet("Ann")

@@ -25,13 +25,16 @@ type unreached struct {
 // retryFor is how long after its first try a request may be sent again.
 const retryFor = 2 * time.Second
 
+// The pause between two tries doubles from firstPause to longestPause.
+const firstPause, longestPause = 25 * time.Millisecond, 250 * time.Millisecond
+
 // pause waits before the next try, and reports false if there is to be none.
 func (u unreached) pause(ctx context.Context, tries int, spent time.Duration) bool {
 	if u.stale && tries <= maxIdle {
 		return true
 	}
-	wait := max(spent, 25*time.Millisecond) // which doubles it
-	if deadline, ok := ctx.Deadline(); spent+wait > retryFor || ok && time.Until(deadline) < 2*wait {
+	wait := min(max(spent, firstPause), longestPause, retryFor-spent)
+	if deadline, ok := ctx.Deadline(); wait <= 0 || ok && time.Until(deadline) < 2*wait {
 		return false
 	}
 	select {
