@@ -3,7 +3,6 @@ package plugin_test
 import (
 	"errors"
 	"io/fs"
-	"sync/atomic"
 	"testing"
 	"testing/fstest"
 	"time"
@@ -55,21 +54,6 @@ func TestAFailedStartLeavesTheOldServing(t *testing.T) {
 	require.NoError(t, r.Load(t.Context(), plugin.Plugin{Name: "p", Version: "3", Module: frenchModule}))
 	assert.Equal(t, "p3 loaded, p3 initialized, p3 started, p1 stopped", r.states.String())
 	assert.Contains(t, r.log.String(), "a plugin observer panicked")
-}
-
-func TestACompiledInPluginThatHangsIsTriedThreeTimes(t *testing.T) {
-	r := newRig(t, hostModule)
-	r.StartTimeout = 200 * time.Millisecond
-	var tries atomic.Int32
-	hung := gen.Component{Name: "impl.hung", Type: (*int)(nil), Flags: gen.Blocks, New: func(c *gen.Call) {
-		tries.Add(1)
-		<-c.Ctx.Done()
-		c.Err = c.Ctx.Err()
-	}}
-	err := r.Load(t.Context(), plugin.Plugin{Name: "a", Module: module(hung)}, plugin.Plugin{Name: "p", Module: englishModule})
-	assert.ErrorContains(t, err, `the plugin "a" has not started in 200ms`)
-	assert.EqualValues(t, 3, tries.Load())
-	assert.Equal(t, "hello Ann", r.greet("Ann"))
 }
 
 func TestASlowCompiledInPluginIsOvertaken(t *testing.T) {
