@@ -253,10 +253,6 @@ func executable(name, version, kind string) plugin.Plugin {
 				c.Err = errors.New("no database")
 			case "needy": // of the file that its word names
 				_, c.Err = os.Stat(c.Values[0].(puppetConfig).Word)
-			case "fragile":
-				if c.Values[0].(puppetConfig).Word == "fatal" {
-					os.Exit(4)
-				}
 			case "hung":
 				fmt.Fprintln(os.Stderr, "the plugin hangs")
 				<-c.Ctx.Done()

@@ -11,10 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry"
 	"github.com/fitscan/fit/registry/gen"
-	"github.com/fitscan/fit/registry/internal/conf"
 	"github.com/fitscan/fit/registry/internal/route"
 	"github.com/fitscan/fit/registry/plugin/internal/process"
 	"github.com/fitscan/fit/registry/plugin/internal/wire"
@@ -23,11 +21,9 @@ import (
 // A guest is a plugin's process that a host has started.
 type guest struct {
 	*kernel
-	plugin Plugin
-	host   wire.Client
-	// config is what the host has sent and the plugin has not refused, and earlier what it replaced.
-	config, earlier atomic.Pointer[process.Config]
-	stopping        atomic.Bool
+	plugin   Plugin
+	config   *hostConfig
+	stopping atomic.Bool
 	// orphaned is set if the lifeline has ended without a farewell.
 	orphaned atomic.Bool
 }
@@ -37,14 +33,13 @@ func serveHost(p Plugin, folder process.Folder, lifeline io.Reader) (err error) 
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	host := wire.OverSocket("the host", folder.HostSocket)
-	g := &guest{plugin: p, host: host}
+	g := &guest{plugin: p, config: newHostConfig(host)}
 	go func() {
 		said, _ := io.Copy(io.Discard, lifeline) // an error ends it as well
 		g.orphaned.Store(said == 0)
 		cancel()
 	}()
-	g.config.Store(&process.Config{})
-	if g.kernel, err = newKernel(ctx, moduleOf(standIn("plugin.host", gen.Default, host, &gen.More{Service: wire.Upstream{}})), registry.WithConfig(g), registry.WithListener(g)); err != nil {
+	if g.kernel, err = newKernel(ctx, moduleOf(standIn("plugin.host", gen.Default, host, &gen.More{Service: wire.Upstream{}})), registry.WithConfig(g.config), registry.WithListener(g.config)); err != nil {
 		return err
 	}
 	listener, err := net.Listen("unix", folder.PluginSocket())
@@ -104,28 +99,8 @@ func accepts(socket string) bool {
 	return err == nil
 }
 
-// Layers implements config.Source with the host's configuration.
-func (g *guest) Layers(l *conf.Loader) ([]conf.Layer, error) { return g.config.Load().Layers(l) }
-
 func (g *guest) reload(ctx context.Context, config process.Config) (struct{}, error) {
-	g.earlier.Store(g.config.Swap(&config))
-	err := g.container.Reload(ctx)
-	if err != nil {
-		g.config.Store(g.earlier.Load())
-	}
-	return struct{}{}, err
-}
-
-// OnEvent implements [lifecycle.Listener]. It tells the host of a reload that was taken
-// back after it had succeeded, because a run method failed. Only that failure is of no
-// refresh that took time.
-func (g *guest) OnEvent(ctx context.Context, event lifecycle.Event) {
-	if event.Kind == lifecycle.RefreshFailed && event.Duration == 0 && event.Container == "" {
-		g.config.Store(g.earlier.Load())
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-		defer cancel()
-		_ = g.host.Do(ctx, process.VerbUndone, event.Err.Error(), nil) // a host of the first release refuses it
-	}
+	return struct{}{}, g.config.apply(ctx, g.container, &config)
 }
 
 func (g *guest) start(ctx context.Context, config process.Config) ([]wire.Offer, error) {

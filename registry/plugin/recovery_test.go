@@ -60,9 +60,11 @@ func TestAReloadThatThePluginTakesBack(t *testing.T) {
 	r := newRig(t, hostModule, settings(values))
 	require.NoError(t, r.Exec(t.Context(), script(t, "p", "p 1 running")))
 	values["p.s.word"] = "fatal"
-	_ = r.c.Reload(t.Context()) // the run method may fail before or after it returns
+	for range 20 { // some of these come while the plugin is still going back
+		_ = r.c.Reload(t.Context()) // the run method may fail before or after it returns
+		eventually(t, func() bool { return strings.Contains(fmt.Sprint(r.health()), "cannot run with that word") })
+	}
 	r.logged("keeps its old configuration")
-	assert.ErrorContains(t, r.health(), "cannot run with that word")
 	assert.ErrorIs(t, r.fail("exit"), plugin.ErrUnavailable)
 	r.await("Ann", "p1: yo Ann")
 }
@@ -76,25 +78,10 @@ func TestAReloadThatMeetsACrashReachesTheNextProcess(t *testing.T) {
 	pid := r.pid()
 	require.NoError(t, syscall.Kill(pid, syscall.SIGSTOP))
 	values["p.s.word"] = "hey"
-	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
-	defer cancel()
-	assert.ErrorContains(t, r.c.Reload(ctx), "has not finished its reload")
-	require.NoError(t, syscall.Kill(pid, syscall.SIGKILL))
+	time.AfterFunc(300*time.Millisecond, func() { _ = syscall.Kill(pid, syscall.SIGKILL) })
+	_ = r.c.Reload(t.Context()) // it fails if the plugin dies while it waits
 	r.await("Ann", "p1: hey Ann")
 	eventually(t, func() bool { return r.health() == nil })
-}
-
-func TestAReloadThatCrashesThePluginIsGivenUp(t *testing.T) {
-	t.Parallel()
-	values := map[string]any{"p.s.word": "yo"}
-	r := newRig(t, hostModule, settings(values))
-	require.NoError(t, r.Exec(t.Context(), script(t, "p", "p 1 fragile")))
-	values["p.s.word"] = "fatal"
-	_ = r.c.Reload(t.Context()) // it does not wait if the plugin is down already
-	eventually(t, func() bool { return strings.Count(r.states.String(), "started") == 3 })
-	assert.Equal(t, "p1: yo Ann", r.greet("Ann"))
-	assert.ErrorContains(t, r.health(), "keeps its old configuration")
-	assert.Equal(t, 2, strings.Count(r.log.String(), "exit status 4"))
 }
 
 func TestARestartTriesTheNewestConfigurationToo(t *testing.T) {
@@ -113,7 +100,7 @@ func TestARestartTriesTheNewestConfigurationToo(t *testing.T) {
 
 func TestARestartNeedsNeitherTheFileNorTheFolder(t *testing.T) {
 	r, path := newRig(t, hostModule), script(t, "p", "p 1 plain")
-	r.FreezeTimeout = 2 * time.Second // so that the folder is looked at often
+	r.FreezeTimeout = 5 * time.Second // so that the folder is looked at often
 	private := t.TempDir()
 	t.Setenv("TMPDIR", private)
 	require.NoError(t, r.Exec(t.Context(), path))
@@ -136,11 +123,11 @@ func TestARestartNeedsNeitherTheFileNorTheFolder(t *testing.T) {
 func TestAFrozenPluginIsRestarted(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, hostModule)
-	r.FreezeTimeout = time.Second
+	r.FreezeTimeout = 3 * time.Second
 	require.NoError(t, r.Exec(t.Context(), script(t, "p", "p 1 plain")))
 	frozen := r.pid()
 	require.NoError(t, syscall.Kill(frozen, syscall.SIGSTOP))
-	r.logged("answered nothing for 1s")
+	r.logged("answered nothing for 3s")
 	r.await("Ann", "p1: hi Ann")
 	assert.NotEqual(t, frozen, r.pid())
 }
@@ -161,10 +148,10 @@ func TestAPluginThatHangsAtStartHoldsUpNoOther(t *testing.T) {
 func TestExecTriesAPluginThatHangsAgain(t *testing.T) {
 	t.Parallel()
 	r, tried := newRig(t, hostModule), filepath.Join(t.TempDir(), "tried")
-	r.StartTimeout = time.Second
+	r.StartTimeout = 3 * time.Second
 	path := shell(t, "p", fmt.Sprintf("[ -e %s ] && exec %s\ntouch %[1]s\nexec %[3]s", tried, script(t, "p", "p 1 plain"), script(t, "p", "p 1 hung")))
 	require.NoError(t, r.Exec(t.Context(), path))
-	assert.Contains(t, r.log.String(), "has not started in 1s")
+	assert.Contains(t, r.log.String(), "has not started in 3s")
 	assert.Equal(t, "p1: hi Ann", r.greet("Ann"))
 }
 

@@ -50,9 +50,9 @@ type Process struct {
 	child   *child // nil while it is down
 
 	// reloads asks the supervisor to pass the configuration on, and to close the
-	// channel then. undone tells it why the plugin has taken a reload back.
+	// channel then. undone tells it that the plugin has taken a reload back.
 	reloads chan chan struct{}
-	undone  chan string
+	undone  chan Undone
 
 	// life ends when Stop begins.
 	life       context.Context
@@ -69,7 +69,7 @@ func Open(ctx context.Context, host *registry.Container, router route.Router, pa
 	p := &Process{
 		options: options, router: router, program: program{path: path, private: options.Private},
 		calls:   &wire.Dispatcher{Container: host, Router: router, Trusted: true},
-		reloads: make(chan chan struct{}), undone: make(chan string, 1),
+		reloads: make(chan chan struct{}), undone: make(chan Undone, 1),
 	}
 	if p.Hello, err = p.launch(ctx); err != nil {
 		p.program.close()

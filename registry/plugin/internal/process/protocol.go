@@ -36,7 +36,7 @@ const (
 	VerbHealth    = "health"
 	VerbStop      = "stop"
 	VerbPing      = "ping"   // any answer will do, even the first release's refusal
-	VerbUndone    = "undone" // to the host, with why the plugin has taken its last reload back
+	VerbUndone    = "undone" // to the host, with an Undone
 )
 
 // A Hello is how a plugin introduces itself, before any of its components is built.
@@ -57,4 +57,10 @@ func Introduce(name, version string, level int, services []*wire.Service) Hello 
 		h.Services[s.ID], h.Shapes[s.ID] = s.Signatures(), s.Shapes()
 	}
 	return h
+}
+
+// An Undone says that a plugin has accepted a configuration, and then taken it back.
+type Undone struct {
+	Config Config `json:"config"`
+	Why    string `json:"why"`
 }

@@ -2,6 +2,7 @@ package process
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"reflect"
@@ -51,12 +52,26 @@ func (c *configs) refuse(config Config, why error) error {
 	return why
 }
 
-// undo takes the last accept back, and returns why.
-func (c *configs) undo(why error) error {
+// undo takes the last accept back, and returns why. It does nothing if the plugin has
+// refused that configuration outright, or has accepted another since.
+func (c *configs) undo(u Undone) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.accepted, c.refused, c.refusal = c.earlier, c.accepted, why
-	return why
+	if !sameOnTheWire(u.Config, c.accepted) {
+		return nil
+	}
+	c.accepted, c.refused, c.refusal = c.earlier, c.accepted, errors.New(u.Why)
+	return c.refusal
+}
+
+// sameOnTheWire compares what JSON keeps of a and b, since one of them has crossed.
+func sameOnTheWire(a, b Config) bool {
+	var crossed [2]Config
+	for i, config := range []Config{a, b} {
+		text, _ := json.Marshal(config) // a Config is plain data
+		_ = json.Unmarshal(text, &crossed[i])
+	}
+	return reflect.DeepEqual(crossed[0], crossed[1])
 }
 
 // due reports whether the plugin is to be given wanted. With again, it is even if it

@@ -3,7 +3,6 @@ package process
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"reflect"
 	"time"
@@ -51,8 +50,8 @@ func (p *Process) follow() error {
 		case done := <-p.reloads:
 			p.configure(true)
 			close(done)
-		case why := <-p.undone:
-			p.logRefusal(p.configs.undo(errors.New(why)))
+		case undone := <-p.undone:
+			p.logRefusal(p.configs.undo(undone))
 		case <-p.life.Done():
 			return nil
 		case <-p.child.exited:
@@ -81,7 +80,7 @@ func (p *Process) restart(tries int) error {
 	ctx, cancel := context.WithTimeout(p.life, p.options.StartTimeout)
 	defer cancel()
 	if len(p.undone) > 0 { // the last words of the child that is gone
-		p.logRefusal(p.configs.undo(errors.New(<-p.undone)))
+		p.logRefusal(p.configs.undo(<-p.undone))
 	}
 	hello, err := p.launch(ctx)
 	if err != nil {
@@ -100,8 +99,8 @@ func (p *Process) restart(tries int) error {
 	return err
 }
 
-// A process is frozen when it has missed this many pings in a row. To count them, and
-// not the time, spares a plugin whose host was suspended along with it.
+// A process is frozen when this many looks in a row have found no new answer to a ping.
+// To count them, and not the time, spares a plugin whose host was suspended along with it.
 const missesAllowed = 5
 
 // guard ends the current child if it freezes, or loses its sockets.
@@ -109,6 +108,11 @@ func (p *Process) guard() {
 	c, limit := p.child, max(p.options.FreezeTimeout, 0)
 	interval := max(cmp.Or(limit/missesAllowed, 2*time.Second), time.Millisecond)
 	p.background(func() {
+		ctx, cancel := context.WithCancel(p.life)
+		defer cancel()
+		answers := make(chan bool, 1)
+		ping := func() { p.background(func() { answers <- p.Client.Answers(ctx, VerbPing) }) }
+		answers <- true // it has just said hello
 		tick := time.NewTicker(interval)
 		defer tick.Stop()
 		for misses := 0; ; {
@@ -125,7 +129,16 @@ func (p *Process) guard() {
 				c.dismiss(p.life)
 				return
 			}
-			if limit == 0 || p.answers(interval) {
+			if limit == 0 {
+				continue
+			}
+			answered := false
+			select {
+			case answered = <-answers:
+				ping()
+			default: // the last ping stays open, since a slow answer is an answer too
+			}
+			if answered {
 				misses = 0
 			} else if misses++; misses == missesAllowed {
 				err := fmt.Errorf("its process was killed, as it had answered nothing for %s", limit)
@@ -135,10 +148,4 @@ func (p *Process) guard() {
 			}
 		}
 	})
-}
-
-func (p *Process) answers(within time.Duration) bool {
-	ctx, cancel := context.WithTimeout(p.life, within)
-	defer cancel()
-	return p.Client.Answers(ctx, VerbPing) || p.life.Err() != nil
 }
