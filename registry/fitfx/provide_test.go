@@ -67,3 +67,14 @@ func TestWhatCannotCrossIsAnError(t *testing.T) {
 		assert.ErrorContains(t, joinRoutes(t, &legacy.Journal{}, opts...).Start(t.Context()), want)
 	}
 }
+
+func TestFxValidatesWhatFitTakesFromIt(t *testing.T) {
+	validate := func(opts ...fx.Option) error {
+		c, err := fitgen.New()
+		require.NoError(t, err)
+		return fx.ValidateApp(fitfx.Join(c, append(opts, plugins, fx.Supply(&legacy.Journal{}), fx.NopLogger,
+			fitfx.Provide[*routes.Schema](), fx.Invoke(func(*routes.Schema) {}))...))
+	}
+	assert.NoError(t, validate(replica))
+	assert.ErrorContains(t, validate(), `missing type: routes.Host[name="replica"]`)
+}
