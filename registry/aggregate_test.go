@@ -1,6 +1,8 @@
 package registry_test
 
 import (
+	"context"
+	"errors"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -60,6 +62,24 @@ func TestAnAggregateMadeDuringARefreshDoesNotOutliveIt(t *testing.T) {
 		assert.Equal(t, []string{"cursor#1", "db#1"}, r.saw("destroy"), owner)
 		assert.Equal(t, "db#2", cursor().dep(0).String(), owner)
 	}
+}
+
+func TestARollbackDestroysTheAggregatesThatWereMadeFromItsInstances(t *testing.T) {
+	r := newRig()
+	r.add("db", 0)
+	r.add("cursor", gen.Aggregate, takes("db"))
+	r.add("owner", 0, provider("cursor"))
+	r.add("user", 0, takes("db"), takes("owner"))
+	c := r.start(t)
+	r.on("create user", func(ctx context.Context, p *part) error {
+		_, err := provide(ctx, p.dep(1), 0)
+		return errors.Join(err, errBoom)
+	})
+	require.ErrorIs(t, refresh(background, c, "db"), errBoom)
+	assert.Equal(t, []string{"cursor#1", "db#2"}, r.saw("destroy"))
+	cursor, err := provide(background, named(t, c, "owner"), 0)
+	require.NoError(t, err)
+	assert.Equal(t, "db#1", cursor.dep(0).String())
 }
 
 func TestAnOldScopeMakesNoOutdatedAggregateForASingleton(t *testing.T) {

@@ -97,6 +97,31 @@ func TestALazySingletonWhoseLookupGaveUpIsBuiltAgain(t *testing.T) {
 	assert.Equal(t, []string{"lazy#1"}, r.saw("destroy"))
 }
 
+func TestALookupOutlastsTheOneItWaitedForIfThatGivesUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.add("lazy", gen.Lazy)
+		r.add("user", 0, provider("lazy"))
+		r.on("create lazy", func(ctx context.Context, p *part) error {
+			if p.serial > 1 {
+				return nil
+			}
+			return awaitsEnd(ctx, p)
+		})
+		user := named(t, r.start(t), "user")
+		ask := func(ctx context.Context) <-chan error {
+			defer synctest.Wait()
+			return async(func() error { _, err := provide(ctx, user, 0); return err })
+		}
+		ctx, giveUp := context.WithCancel(background)
+		first, second := ask(ctx), ask(background)
+		giveUp()
+		require.ErrorIs(t, <-first, context.Canceled)
+		require.NoError(t, <-second)
+		assert.Equal(t, []string{"user#1", "lazy#2"}, r.saw("init"))
+	})
+}
+
 func TestWhatARefreshReplacesCanBeCollected(t *testing.T) {
 	r := holders()
 	r.components = slices.DeleteFunc(r.components, func(c gen.Component) bool { return c.Name == "after" }) // a part keeps even that
@@ -132,6 +157,26 @@ func TestHooksAndCleanupsRunInReverse(t *testing.T) {
 	require.NoError(t, c.Stop(background))
 	require.Len(t, order, 54)
 	assert.Equal(t, []int{1, 2, 3, 4, 5}, order[:5])
+}
+
+func TestNoCleanupIsLostThatIsAddedConcurrently(t *testing.T) {
+	const adders, each = 4, 20000
+	r := newRig()
+	r.add("a", 0, needs[lifecycle.Teardown]())
+	c := r.start(t)
+	teardown := named(t, c, "a").arg(0).(lifecycle.Teardown)
+	ran := 0
+	var all sync.WaitGroup
+	for range adders {
+		all.Go(func() {
+			for range each {
+				teardown.OnDestroy(func(context.Context) error { ran++; return nil })
+			}
+		})
+	}
+	all.Wait()
+	require.NoError(t, c.Stop(background))
+	assert.Equal(t, adders*each, ran)
 }
 
 // withoutContext makes the components of r look like those of format 2 whose constructors

@@ -68,6 +68,58 @@ func TestKeyedScopesShareUntilTheLastStops(t *testing.T) {
 	require.ErrorContains(t, err, "only options")
 }
 
+func TestAnInnerScopesValueHidesTheOuterOnes(t *testing.T) {
+	r := newRig()
+	r.add("tx", gen.Scoped, needs[word]())
+	r.components = append(r.components, gen.Component{Name: "user", Type: (*word)(nil), Flags: gen.External | gen.Scoped})
+	outer := open(t, r.start(t), registry.Supply(word("ann")))
+	for want, scope := range map[word]*registry.Container{"ann": outer, "bob": open(t, outer, registry.Supply(word("bob")))} {
+		assert.Equal(t, want, named(t, scope, "tx").arg(0))
+		assert.Equal(t, want, get[word](t, scope))
+	}
+}
+
+func TestAScopeDestroysAHolderBeforeWhatItsProviderMadeLater(t *testing.T) {
+	r := newRig()
+	r.add("tx", gen.Scoped)
+	r.add("cart", gen.Scoped, provider("tx"))
+	scope := open(t, r.start(t))
+	_, err := provide(background, named(t, scope, "cart"), 0)
+	require.NoError(t, err)
+	require.NoError(t, scope.Stop(background))
+	assert.Equal(t, []string{"cart#1", "tx#1"}, r.saw("destroy"))
+}
+
+func TestAScopedHoldersProviderStaysInItsScope(t *testing.T) {
+	r := newRig()
+	r.add("user", gen.Scoped)
+	r.add("cart", gen.Scoped, provider("user"))
+	c := r.start(t)
+	own, other := open(t, c), open(t, c)
+	user, err := provide(registry.WithScope(background, other), named(t, own, "cart"), 0)
+	require.NoError(t, err)
+	assert.Same(t, named(t, own, "user"), user)
+}
+
+func TestAProviderGivesAScopeTheSingletonsOfItsOpening(t *testing.T) {
+	r := newRig()
+	r.add("db", 0)
+	r.add("query", gen.Prototype, takes("db"))
+	r.add("handler", 0, provider("db"), provider("query"))
+	r.add("cart", gen.Scoped, provider("db"), provider("query"))
+	c := r.start(t)
+	scope := open(t, c)
+	require.NoError(t, refresh(background, c, "db"))
+	for holder, ctx := range map[string]context.Context{"handler": registry.WithScope(background, scope), "cart": background} {
+		db, err := provide(ctx, named(t, scope, holder), 0)
+		require.NoError(t, err)
+		query, err := provide(ctx, named(t, scope, holder), 1)
+		require.NoError(t, err)
+		assert.Equal(t, "db#1", db.String(), holder)
+		assert.Equal(t, "db#1", query.dep(0).String(), holder)
+	}
+}
+
 func TestAServersDestroyHookCanFinishItsRequests(t *testing.T) {
 	r := newRig()
 	r.add("server", 0, container)
