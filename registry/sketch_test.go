@@ -16,7 +16,22 @@ type sketch []sketchNode
 type sketchNode struct {
 	flags gen.Flags
 	needs []sketchNeed
+	// untagged makes it the one that a request by type alone gets.
+	untagged bool
+	manner   manner
 }
+
+// A manner is what a component of a random program does besides holding its needs.
+type manner string
+
+const (
+	ordinary manner = "ordinary"
+	hookless manner = "hookless" // has only a constructor and its cleanup, which the container has shortcuts for
+	curious  manner = "curious"  // asks its handles while it is initialized
+	worker   manner = "worker"   // has a run method that takes a context
+	flaky    manner = "flaky"    // is a worker whose run method may fail
+	listener manner = "listener" // has a run method that only its destroy hook ends
+)
 
 type sketchNeed struct {
 	target        int    // len(sketch) for one that does not exist
@@ -72,6 +87,10 @@ var shapes = map[string]any{
 	"Provider[]":       (*registry.Provider[[]*part])(nil),
 	"[]Provider":       (*[]registry.Provider[*part])(nil),
 	"ProviderProvider": (*registry.Provider[registry.Provider[*part]])(nil),
+	"ProviderMap":      (*registry.Provider[map[string]*part])(nil),
+	"mapProvider":      (*map[string]registry.Provider[*part])(nil),
+	"ProviderRef":      (*registry.Provider[registry.Ref[*part]])(nil),
+	"mapRef":           (*map[string]registry.Ref[*part])(nil),
 	"Ref[]":            (*registry.Ref[[]*part])(nil),
 	"[]Ref":            (*[]registry.Ref[*part])(nil),
 }
@@ -87,7 +106,9 @@ func (s sketch) rig() *rig {
 		for _, n := range node.needs {
 			need := map[string]func(string) gen.Need{"": takes, "Provider": provider, "Ref": ref}[n.wrap](nameOf(n.target))
 			if n.shape != "" {
-				need = gen.Need{Type: shapes[n.shape], Tag: tagOf(n.target)}
+				if need = (gen.Need{Type: shapes[n.shape]}); !s[n.target].untagged {
+					need.Tag = tagOf(n.target)
+				}
 			}
 			for _, qualifier := range []struct {
 				on    bool
@@ -99,7 +120,9 @@ func (s sketch) rig() *rig {
 			}
 			needs = append(needs, need)
 		}
-		r.add(nameOf(k), node.flags, needs...).Tags = gen.Types{tagOf(k)}
+		if more := r.add(nameOf(k), node.flags, needs...); !node.untagged {
+			more.Tags = gen.Types{tagOf(k)}
+		}
 	}
 	return r
 }
