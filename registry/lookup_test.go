@@ -186,6 +186,16 @@ func TestACycleThroughAFieldCloses(t *testing.T) {
 	assert.Equal(t, []string{"b#1", "a#1"}, r.saw("init"))
 }
 
+func TestAFailedMemberTakesItsWholeCycleWithIt(t *testing.T) {
+	r := newRig()
+	r.add("a", gen.Lazy, field(takes("b")))
+	r.add("b", gen.Lazy, field(takes("a")))
+	r.fail("init b", errBoom)
+	_, err := registry.Named[*part](r.start(t), "a")
+	require.ErrorIs(t, err, errBoom)
+	assert.ElementsMatch(t, []string{"a#1", "b#1"}, r.saw("cleanup"))
+}
+
 func TestAggregatesBelongToTheirOwner(t *testing.T) {
 	r := newRig()
 	r.add("piece", gen.Aggregate)

@@ -103,6 +103,37 @@ func TestAnOpenScopeKeepsItsViewAlive(t *testing.T) {
 	assert.Equal(t, []string{"tx#1", "db#1"}, r.saw("destroy"))
 }
 
+func TestWhatSeveralRefreshesReplacedEndsOldestFirst(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.add("db", 0)
+		r.add("repo", 0, takes("db"))
+		c := r.start(t)
+		scope := open(t, c)
+		require.NoError(t, refresh(background, c, "repo"))
+		require.NoError(t, refresh(background, c, "db"))
+		require.NoError(t, scope.Stop(background))
+		assert.Equal(t, []string{"repo#1", "repo#2", "db#1"}, r.saw("destroy"))
+	})
+}
+
+func TestAConstructorThatARefreshOvertakesKeepsItsDependencies(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.add("db", 0)
+		r.add("job", gen.Prototype, takes("db"))
+		c := r.start(t)
+		reached, open := r.gate("create job")
+		got := async(func() error { _, err := registry.Named[*part](c, "job"); return err })
+		<-reached
+		require.NoError(t, refresh(background, c, "db"))
+		assert.Empty(t, r.saw("destroy"))
+		open()
+		require.NoError(t, <-got)
+		assert.Equal(t, []string{"db#1"}, r.saw("destroy"))
+	})
+}
+
 func TestALazyComponentBuiltDuringARefreshFollowsIt(t *testing.T) {
 	r := newRig()
 	r.add("db", 0)

@@ -289,6 +289,14 @@ func TestAFailedReloadUndoesARegistrarThatItHasFilled(t *testing.T) {
 	assert.Equal(t, []string{"create registrar#1", "register registrar#1", "create broken#1", "unregister registrar#1", "cleanup registrar#1"}, r.log)
 }
 
+func TestARegistrarWhoseRegisterFailsIsOnlyCleanedUp(t *testing.T) {
+	r := newRig()
+	r.fail("register registrar", errBoom)
+	registrar := addBystander(r, "registrar", gen.Registrar, func(p *part) *parent { return &parent{p, r} }, func(f *parent) *part { return f.part })
+	require.ErrorIs(t, create(t, moduleOf(registrar)).Start(background), errBoom)
+	assert.Equal(t, []string{"create registrar#1", "register registrar#1", "cleanup registrar#1"}, r.log)
+}
+
 func TestARunMethodWaitsForItsPredecessorButNotForAScope(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig()
