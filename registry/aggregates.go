@@ -21,7 +21,7 @@ func (b *builder) aggregate(n *node, at *site) (any, error) {
 	}
 	defer slotOf(n).leave(n)
 	for {
-		i, err := b.obtain(n, s, at.owner == nil && !s.ofPrototype)
+		i, err := b.obtain(n, b.tx.keeperOf(s), at.owner == nil && !s.ofPrototype)
 		switch {
 		case err != nil:
 			return nil, err
@@ -74,17 +74,17 @@ func (b *builder) dropIfStale(i *instance, s *store) bool {
 	return stale
 }
 
-// takeAggregatesLocked removes and returns the aggregates that pass test, of those that
+// takeStaleAggregatesLocked removes and returns the stale aggregates, of those that
 // lookups and Providers have asked for. No constructor or field holds them, so a
 // refresh does not rebuild them; they are made again when they are next asked for.
-func (tx *transaction) takeAggregatesLocked(test func(*instance) bool) (taken []*instance) {
+func (tx *transaction) takeStaleAggregatesLocked() (taken []*instance) {
 	stores := slices.Clip(tx.stores)
 	for _, r := range tx.realms {
 		stores = append(stores, &r.aggregates)
 	}
 	for _, s := range stores {
 		for _, i := range s.appendLocked(nil) {
-			if test(i) && s.removeLocked(i) {
+			if i.staleLocked() && s.removeLocked(i) {
 				taken = append(taken, i)
 			}
 		}

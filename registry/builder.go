@@ -93,6 +93,11 @@ func absentIfNil(d *need, v any) any {
 }
 
 func (b *builder) valueOf(n *node, at *site) (any, error) {
+	if at.holder == nil && !n.Flags.Shared() && !at.container.realm.within(realmOf(n)) {
+		// Lookup has found it in another branch of the tree, whose stop must wait for it.
+		lookups := &realmOf(n).lookups
+		defer lookups.leave(lookups.enter())
+	}
 	var i *instance
 	var err error
 	switch {
@@ -106,6 +111,8 @@ func (b *builder) valueOf(n *node, at *site) (any, error) {
 		return b.aggregate(n, at)
 	case b.scope == nil:
 		err = outsideScope(n)
+	case !b.scope.container.realm.within(realmOf(n)):
+		i, err = b.obtainAsGuest(n)
 	default:
 		i, err = b.obtain(n, &b.scope.store, true)
 	}
@@ -131,10 +138,13 @@ func (b *builder) singleton(n *node) (*instance, error) {
 		return b.obtain(n, b.tx, true)
 	}
 	i, err := b.obtain(n, &realmOf(n).singletons, true)
-	if err == nil && i.born > b.epoch && b.scope == nil {
+	switch {
+	case err != nil || i.born <= b.epoch:
+		return i, err
+	case b.scope == nil:
 		return nil, errMoved
 	}
-	return i, err
+	return i.nearest(b.epoch), nil // so that the scope always gets the same one
 }
 
 // deepest is how far a builder recurses before it turns to buildBeneath.

@@ -40,14 +40,26 @@ func isCallerLocked(i *instance) bool {
 func (s *shutdown) callersLocked(roots []*node) []*instance {
 	r, c := s.realm, s.steps.calls
 	p := r.plan()
-	roots = slices.Concat(roots, p.Interceptors, p.Listeners, nodesWith(p, wiring.Registrar), r.claimedLocked())
-	for _, child := range r.descendLocked(nil)[1:] {
-		if p := child.plan(); p != nil {
-			roots = append(roots, p.Graph.Nodes...)
-		}
-	}
+	roots = slices.Concat(roots, p.Interceptors, p.Listeners, nodesWith(p, wiring.Registrar), r.claimedLocked(), r.belowLocked())
 	free, _ := c.neededLocked(roots).split(c.withDependents(r.stopOrderLocked(c), isCallerLocked))
 	return free
+}
+
+// belowLocked lists the components of r's descendants, with those of the older plans
+// that their scopes, lookups and retired instances still use.
+func (r *realm) belowLocked() (nodes []*node) {
+	nodes = slices.DeleteFunc(nodesOf(r.tree.epochs.retiredLocked()), func(n *node) bool { return realmOf(n) == r || !realmOf(n).within(r) })
+	for _, child := range r.descendLocked(nil)[1:] {
+		p := child.plan()
+		if p == nil {
+			continue
+		}
+		nodes = append(append(nodes, p.Graph.Nodes...), child.scopedLocked()...)
+		for _, older := range child.lookups.olderPlansLocked() {
+			nodes = append(nodes, nodesWith(older, transient)...)
+		}
+	}
+	return nodes
 }
 
 // endCallersBut ends the callers that the result of roots, which is called with the lock
@@ -105,14 +117,9 @@ func (s *shutdown) endScopeOpeners() {
 		t.mu.Unlock()
 		return
 	}
-	roots := r.scopedLocked()
-	for _, child := range r.descendLocked(nil)[1:] {
-		if p := child.plan(); p != nil {
-			roots = append(roots, p.Graph.Nodes...)
-		}
-	}
+	roots := slices.Concat(r.scopedLocked(), r.belowLocked(), s.unfinishedLocked())
 	hasRunner := func(i *instance) bool { return i.runnerLocked() != nil }
-	servers, _ := c.neededLocked(append(roots, s.unfinishedLocked()...)).split(c.withDependents(t.epochs.retiredLocked(), hasRunner))
+	servers, _ := c.neededLocked(roots).split(c.withDependents(t.epochs.retiredLocked(), hasRunner))
 	t.mu.Unlock()
 	if len(servers) > 0 {
 		s.destroyRetired(func(i *instance) bool { return slices.Contains(servers, i) })

@@ -65,7 +65,10 @@ func (tx *transaction) commitLocked() {
 		}
 		retired = append(retired, w.copy)
 	}
-	retired = slices.Concat(c.replaced, retired, tx.takeAggregatesLocked((*instance).staleLocked))
+	retired = slices.Concat(c.replaced, retired, tx.takeStaleAggregatesLocked())
+	for _, a := range tx.annexes {
+		retired = append(retired, a.mergeLocked()...)
+	}
 	slices.Reverse(retired)
 	c.generation = t.epochs.retireLocked(dependentsFirst(retired, nil))
 	c.changes = tx.names(c)
@@ -161,13 +164,17 @@ func (tx *transaction) warn() {
 }
 
 // abort undoes the setter calls and destroys what the transaction has made. If a setter
-// has shown any of that to a scope or a lookup, it is destroyed when they have ended.
+// has shown any of that to a scope or a lookup, or a lookup is still building on it, it is
+// destroyed when they have ended.
 func (tx *transaction) abort() error {
 	t := tx.tree
 	t.mu.Lock()
 	tx.closeLocked()
 	epoch := t.epochs.current()
-	made := slices.Concat(tx.made, tx.takeAggregatesLocked(func(i *instance) bool { return i.born > epoch }))
+	made := slices.Clone(tx.made)
+	for _, a := range tx.annexes {
+		made = a.own.closeLocked(made)
+	}
 	for _, w := range tx.rewrapped {
 		made = append(made, w.copy)
 	}
@@ -182,7 +189,7 @@ func (tx *transaction) abort() error {
 	for _, r := range slices.Backward(tx.realms) {
 		s.destroy(r.singletons.takeParked())
 	}
-	if !tx.exposed || !tx.retireIfInUse(made) {
+	if !tx.exposed && tx.requests.Load() == 0 || !tx.retireIfInUse(made) {
 		s.destroy(made)
 	}
 	return fault.Join(s.errs...)

@@ -89,24 +89,21 @@ func (b *builder) settleLifetime(i *instance) error {
 	case n.Flags&wiring.Prototype != 0:
 		return x.lifetime.Detach()
 	}
-	return i.detachLifetime(b.ctx, b.tx != nil)
+	return i.detachLifetime()
 }
 
 // detachLifetime frees the context of a long-lived instance from its caller's. It must not
 // keep the values of a request, of another instance or of a refresh.
-func (i *instance) detachLifetime(caller context.Context, refreshing bool) error {
-	x := i.extra
-	if refreshing || x.tree.carrierOf(caller) != nil {
-		x.lifetime.UseValues(realmOf(i.node.Load()).stage.values())
-	}
-	return x.lifetime.Detach()
+func (i *instance) detachLifetime() error {
+	i.extra.lifetime.UseValues(realmOf(i.node.Load()).stage.values())
+	return i.extra.lifetime.Detach()
 }
 
 // callWithLifetime calls a method of the finished singleton i with the context that
 // i was built with. For the length of the call, that follows ctx again.
 func (i *instance) callWithLifetime(ctx context.Context, f func(context.Context) error) error {
 	i.extra.lifetime.Follow(ctx, nil)
-	defer i.detachLifetime(ctx, false)
+	defer i.detachLifetime()
 	return f(i.context())
 }
 

@@ -26,10 +26,9 @@ func (i *instance) destroy(ctx context.Context) error {
 	}
 	t := x.tree
 	t.mu.Lock()
-	again, filled, callbacks, wrapping := x.destroyed, x.filled, x.callbacks, x.wrapping
+	again, filled, callbacks, wrapping, run := x.destroyed, x.filled, x.callbacks, x.wrapping, x.runner
 	aggregates := x.aggregates.closeLocked(nil)
 	x.destroyed, x.callbacks = true, nil
-	t.followers.forgetLocked(i)
 	t.mu.Unlock()
 	if again {
 		return nil
@@ -59,6 +58,12 @@ func (i *instance) destroy(ctx context.Context) error {
 	err := plan.Failure(n, "be destroyed", fault.Join(append(errs, i.endLoans(ctx)...)...))
 	if x.initialized && !began.IsZero() {
 		realmOf(n).emit(ctx, n.Data.Plan, n, lifecycle.Event{Kind: lifecycle.InstanceDestroyed, Instance: i.raw, Duration: time.Since(began), Err: err})
+	}
+	if run != nil && len(aggregates) > 0 && !run.abandoned.Load() {
+		select { // a run method without a context returns only now
+		case <-run.returned:
+		case <-ctx.Done():
+		}
 	}
 	for _, aggregate := range dependentsFirst(aggregates, nil) {
 		err = fault.Join(err, aggregate.destroy(ctx))

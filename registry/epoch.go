@@ -134,8 +134,10 @@ func (e *epochs) stillHeldLocked() (held []*node) {
 	}
 	for _, g := range slices.Backward(generations) {
 		nodes := nodesOf(g.instances)
-		for _, n := range nodes {
-			replaced[slotOf(n)] = n.Flags.Shared()
+		for k, n := range nodes {
+			if slotOf(n).has(g.instances[k]) { // and is not what a rollback has made
+				replaced[slotOf(n)] = true
+			}
 		}
 		for _, n := range nodes {
 			held = append(append(held, n.Data.Plan.Interceptors...), n.Data.Plan.Listeners...)

@@ -26,11 +26,15 @@ func (r *realm) evaluate(q *request, l link, at *site) (v any, err error) {
 		if !s.enter() {
 			return nil, ErrStopped
 		}
-	} else {
+	}
+	if q.scope == nil || !q.scope.container.realm.within(r) { // the stop of r sees only its own scopes
 		defer r.lookups.leave(r.lookups.enter())
-		if q.tx == nil && q.epoch != t.epochs.current() {
-			return nil, errMoved
-		}
+	}
+	if q.tx != nil {
+		q.tx.requests.Add(1)
+		defer q.tx.requests.Add(-1)
+	} else if q.scope == nil && q.epoch != t.epochs.current() {
+		return nil, errMoved
 	}
 	b := t.idleBuilder()
 	b.ctx, b.tx, b.epoch, b.scope, b.top, b.arguments = q.ctx, q.tx, q.epoch, q.scope, q.claim, q.arguments

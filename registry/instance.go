@@ -26,10 +26,9 @@ type slot struct {
 	depth atomic.Int32
 
 	// Guarded by tree.mu:
-	barred  bool    // a stop has begun to destroy it or a dependency, so it is not built again
-	wasMade bool    // an instance has been finished, which rules out most cycles of lookups
-	node    *node   // in the committed plan, or nil
-	runner  *runner // the last that was started for it
+	barred  bool  // a stop has begun to destroy it or a dependency, so it is not built again
+	wasMade bool  // an instance has been finished, which rules out most cycles of lookups
+	node    *node // in the committed plan, or nil
 }
 
 // at returns the instance that was current in an epoch, without a lock.
@@ -40,6 +39,9 @@ func (s *slot) at(epoch uint64) *instance {
 	}
 	return i
 }
+
+// has reports whether i is the singleton of some epoch.
+func (s *slot) has(i *instance) bool { return s.at(i.born) == i }
 
 // drop makes sure that no lookup finds i any more.
 func (s *slot) drop(i *instance) {
@@ -106,6 +108,15 @@ type wrapping struct {
 func newInstance(n *node) *instance {
 	i := &instance{}
 	i.node.Store(n)
+	return i
+}
+
+// nearest returns the instance that was current in an epoch, among the singleton i and
+// those that it has replaced. If all are younger, it returns the oldest.
+func (i *instance) nearest(epoch uint64) *instance {
+	for older := i.older.Load(); older != nil && i.born > epoch; older = i.older.Load() {
+		i = older
+	}
 	return i
 }
 

@@ -111,6 +111,9 @@ func (b *builder) createAnew(i *instance) (err error) {
 		realmOf(n).logger().WarnContext(b.context(), warning)
 	}
 	x.aggregates.scope, x.aggregates.ofPrototype = b.scope, n.Flags&wiring.Prototype != 0
+	if b.tx != nil {
+		x.aggregates.born = b.tree.epochs.current() + 1
+	}
 	if x.wrapping.chain, err = b.chain(n); err != nil {
 		return err
 	}

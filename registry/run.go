@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
 )
 
 // Run starts the container if it has not been started, and calls each run method
@@ -50,6 +51,9 @@ type runs struct {
 	active int             // the runners that have not finished
 	errs   []error         // of those that have failed
 	over   chan struct{}   // closed when there is a reason to stop; made by launch
+	// latest has the last runner of each component until that has finished. It goes by
+	// names, since a component that is switched off and on again has another slot.
+	latest map[string]*runner
 }
 
 // launch calls the run methods of a realm that serves.
@@ -60,7 +64,7 @@ func (r *realm) launch(ctx context.Context) error {
 	if rs.ctx != nil {
 		return errors.New("the container is already running")
 	}
-	rs.ctx, rs.over = context.WithoutCancel(ctx), make(chan struct{})
+	rs.ctx, rs.over, rs.latest = context.WithoutCancel(ctx), make(chan struct{}), map[string]*runner{}
 	if r.stage.stopping() {
 		rs.endLocked()
 		return nil
@@ -83,9 +87,22 @@ func (rs *runs) addLocked() context.Context {
 	return rs.ctx
 }
 
+func (rs *runs) noteLocked(run *runner) { rs.latest[plan.FullName(run.node)] = run }
+
+// latestLocked returns the unfinished runner that a new one of n would follow, or nil.
+func (rs *runs) latestLocked(n *node) *runner {
+	if len(rs.latest) == 0 {
+		return nil
+	}
+	return rs.latest[plan.FullName(n)]
+}
+
 // removeLocked counts a runner out. If it has returned by itself and was the last, the
 // root container has nothing more to do.
-func (rs *runs) removeLocked(byItself bool) {
+func (rs *runs) removeLocked(run *runner, byItself bool) {
+	if rs.latestLocked(run.node) == run {
+		delete(rs.latest, plan.FullName(run.node))
+	}
 	if rs.active--; rs.active == 0 && byItself {
 		rs.endLocked()
 	}

@@ -44,7 +44,8 @@ func newRunnerLocked(i *instance) *runner {
 	}
 	run := &runner{node: n, instance: i, yielded: make(chan struct{}), returned: make(chan struct{}), done: make(chan struct{})}
 	run.ctx, run.cancel = context.WithCancel(&carrier{Context: parent, tree: r.tree, runner: run})
-	slotOf(n).runner, i.extra.runner = run, run
+	r.runs.noteLocked(run)
+	i.extra.runner = run
 	return run
 }
 
@@ -98,7 +99,7 @@ func (run *runner) run(before *runner) {
 		<-before.done // for which this one's successor must wait too
 	}
 	t.mu.Lock()
-	r.runs.removeLocked(run.ctx.Err() == nil && !run.retired && r.parent == nil)
+	r.runs.removeLocked(run, run.ctx.Err() == nil && !run.retired && r.parent == nil)
 	run.instance, run.fallback = nil, nil
 	t.mu.Unlock()
 	close(run.done)
@@ -179,9 +180,9 @@ func (tx *transaction) handOverRunsLocked(start bool) {
 	}
 	overlapping := calls(nil).neededLocked(listeners)
 	for _, i := range c.installed {
-		s := slotOf(i.node.Load())
-		before := s.runner
-		if !start || s.realm.stage.stopping() {
+		r := realmOf(i.node.Load())
+		before := r.runs.latestLocked(i.node.Load())
+		if !start || r.stage.stopping() {
 			continue
 		}
 		run := newRunnerLocked(i)

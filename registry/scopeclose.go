@@ -60,8 +60,11 @@ func (s *scope) closeInUse(ctx context.Context, list []*instance) (err error) {
 	r, t := s.container.realm, s.container.realm.tree
 	c := t.carrierOf(ctx)
 	t.mu.Lock()
-	open := r.scopes.allLocked()
-	inOwnBuild := c != nil && c.claim != nil && c.claim.by != nil && c.scope != nil && c.scope.scope.within(s)
+	open := s.guestsLocked()
+	if int(s.nested) > len(open) {
+		open = append(open, r.scopes.allLocked()...)
+	}
+	inOwnBuild := c != nil && c.claim != nil && c.claim.by != nil && c.scope != nil && c.scope.scope.within(s.host())
 	t.mu.Unlock()
 	for _, inner := range slices.Backward(open) {
 		if inner.parent == s {

@@ -90,7 +90,9 @@ func (s *shutdown) awaitCalls() {
 	}
 }
 
+// tellObservers calls OnStopping. A refresh that has committed calls OnStarted first.
 func (s *shutdown) tellObservers() {
+	s.steps.await(func() bool { return s.refreshIsOverLocked() || !s.tx.hasCommittedLocked() })
 	for _, i := range slices.Backward(observers(s.realm.plan(), ownership.OnStopping)) {
 		s.steps.do(func() string { return "OnStopping of " + i.node.Load().String() }, func() error { return i.tellStopping(s.steps.ctx) })
 	}

@@ -10,6 +10,8 @@ type store struct {
 	scope *scope
 	// ofPrototype says that the owner is never destroyed, and so neither is anything here.
 	ofPrototype bool
+	// born is the epoch of the refresh that has made the owner, or 0. It does not change.
+	born uint64
 
 	// Guarded by tree.mu:
 	closed bool      // the owner's destruction has begun
@@ -57,6 +59,23 @@ func (s *store) appendLocked(list []*instance) []*instance {
 		}
 	}
 	return list
+}
+
+// takeOverLocked moves all that other has to s, finished or not. It returns the finished
+// instances that it has displaced, or those of other if s is closed.
+func (s *store) takeOverLocked(other *store) (spare []*instance) {
+	if s.closed {
+		return other.closeLocked(nil)
+	}
+	if i := other.first; i != nil {
+		other.first = i.next
+		spare = s.takeOverLocked(other)
+		if _, old, _ := s.findLocked(i.node.Load()); old != nil && old.by == nil && s.removeLocked(old) {
+			spare = append(spare, old)
+		}
+		s.reserveLocked(i, i)
+	}
+	return spare
 }
 
 // closeLocked moves the finished instances to list, newest first. It cancels those that

@@ -30,10 +30,14 @@ type transaction struct {
 	fallback *fallback              // if what it starts fails; nil unless it is a reload
 	restores bool                   // it takes a reload back
 
+	// requests counts the lookups under way that see its graph.
+	requests atomic.Int32
+
 	// Used by its own goroutine only:
 	applied []update // the setter calls that have succeeded
 	exposed bool     // a setter may have shown a new instance to the old graph
-	commit  *commit  // nil until it has committed
+
+	commit *commit // nil until it has committed; its own goroutine sets it under tree.mu
 
 	// Guarded by tree.mu:
 	over   bool                  // it has committed or failed
@@ -49,6 +53,7 @@ type transaction struct {
 	rewrapped []rewrap                   // the kept objects whose interceptors change
 	staged    []*atomic.Pointer[staging] // to be cleared when it is over
 	stores    []*store                   // of kept owners, whose Providers may yet make aggregates
+	annexes   []*annex                   // one for each live owner that it makes aggregates for
 }
 
 func (r *realm) newTransaction(ctx context.Context) *transaction {
@@ -146,6 +151,8 @@ func (tx *transaction) isOpen() bool {
 	defer tx.tree.mu.Unlock()
 	return !tx.over
 }
+
+func (tx *transaction) hasCommittedLocked() bool { return tx.commit != nil }
 
 // planOf returns the plan that r is to have, or nil if tx does not know r or is
 // over.
