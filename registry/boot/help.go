@@ -27,8 +27,8 @@ type commandLine struct {
 func parseCommandLine(args []string) commandLine {
 	var line commandLine
 	for _, f := range conf.ParseFlags(args) {
-		switch {
-		case f.Dashes == "-" && flag.Lookup(f.Key) != nil: // the program parses it itself
+		switch f.Declared = flag.Lookup(f.Key) != nil; {
+		case f.Dashes == "-" && f.Declared: // the program parses it itself
 		case f.Key == "check-config":
 			line.check = f.Form != 0 || f.Value != "false"
 		case f.Key == "help" || f.Key == "h":

@@ -80,6 +80,7 @@ func TestFlagsTakeTheNextArgument(t *testing.T) {
 		"--db.host a": "a false", "-db.host a": "a false", "-db.host=a": "a false", "--db.host -5": "-5 false",
 		"--verbose file.txt": "local true", "--verbose false": "local false", "--verbose --db.host a": "a true",
 		"--profile prod": "prod false", "-config b.toml": "b false", "-- --db.host a": "local false",
+		"—profile prod": "prod false",
 	} {
 		got := trial{components: shop(), args: args, files: map[string]string{"application-prod.yaml": "db.host: prod", "b.toml": "db.host = 'b'"}}.run(t)
 		assert.Equal(t, outcome{built: "[" + want + " hunter2]"}, got, args)
@@ -138,6 +139,13 @@ func TestWhatHasNoEffectIsAWarningAndUnderStrictAnError(t *testing.T) {
 		"file is called application-prod.yaml":     {files: map[string]string{"application.prod.yaml": ""}},
 		"spring.profiles.active has no effect":     {files: map[string]string{"application.yaml": "spring.profiles.active: a"}},
 		"the default of ${FIT_UNSET} is negative":  {files: map[string]string{"application.yaml": "db.host: h:${FIT_UNSET:-80}"}},
+		"unknown key confg; did you mean config?":  {args: "--confg a.yaml"},
+		"profiles.active; did you mean profile?":   {args: "--spring.profiles.active=a"},
+		"did you mean on-profile?":                 {files: map[string]string{"application.yaml": "a: 1\n---\non-profiles: prod"}},
+		"spring.profiles.group has no effect":      {files: map[string]string{"application.yaml": "spring.profiles.group.a: [b]"}},
+		"--profile: it is given more than once":    {args: "--profile a --profile b", files: map[string]string{"application-b.yaml": ""}},
+		".env.local: the file is not read":         {files: map[string]string{".env.local": "FIT_UNSET=x"}},
+		"rename it application-a.env":              {args: "--profile a", files: map[string]string{".env.a": "FIT_UNSET=x", ".env.b": "FIT_UNSET=x", "application-a.yaml": ""}},
 		"variable DB_HOST_FILE: it has no effect,": {env: "DB_HOST=a DB_HOST_FILE=b"},
 	} {
 		t.Run(want, func(t *testing.T) {
@@ -181,6 +189,38 @@ func TestFileVariables(t *testing.T) {
 	assert.Contains(t, trial{components: components, files: files, args: "--check-config"}.run(t).stdout, "pin       ******  variable PIN_FILE")
 	assert.Contains(t, trial{components: components, files: files, env: "PIN_FILE=bad"}.run(t).stderr, "the secret value is not a valid int")
 	assert.Contains(t, trial{components: components, env: "PIN_FILE=gone"}.run(t).stderr, "variable PIN_FILE: pin (for app): cannot read gone")
+}
+
+func TestFileVariablesReachEveryReader(t *testing.T) {
+	for name, tr := range map[string]trial{
+		"by its full name":          {env: "SHOP_PW_FILE=pw", opts: []registry.Option{EnvPrefix("SHOP")}, files: map[string]string{"application.yaml": "m.k: ${SHOP_PW:none}"}},
+		"without braces":            {env: "FIT_PW_FILE=pw", files: map[string]string{"application.env": "M_K=$FIT_PW"}},
+		"an entry of a map":         {env: "M_K_FILE=pw", files: map[string]string{"application.yaml": "m.k: dev"}},
+		"beside an empty variable":  {env: "FIT_PW= FIT_PW_FILE=pw", files: map[string]string{"application.yaml": "m.k: ${FIT_PW}"}},
+		"a path with a placeholder": {files: map[string]string{"application.env": "AT=.\nFIT_PW_FILE=${AT}/pw\nM_K=${FIT_PW}"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tr.components, tr.files["pw"] = []gen.Component{reader("app", value[map[string]string]("${m}"))}, "sesame\n"
+			assert.Equal(t, outcome{built: "[map[k:sesame]]"}, tr.run(t))
+		})
+	}
+}
+
+func TestFlagsThatLoseAValue(t *testing.T) {
+	components := append(shop(), reader("lists", value[[]string]("${l:}"), value[map[string]string]("${m:}")))
+	for args, want := range map[string]string{
+		"--l a --l b": "more than once", "--m a=1 --m b=2": "more than once", "--l": "no value follows", "--db.password -sesame": "no value follows",
+	} {
+		got := trial{components: components, args: args}.run(t)
+		assert.Contains(t, got.stderr, want, args)
+		assert.NotContains(t, got.stderr, "sesame")
+	}
+	assert.Empty(t, trial{components: components, args: "--db.host a --db.host b --l a --l a"}.run(t).stderr)
+}
+
+func TestAFlagThatTheProgramDeclaresNeedNotBeAKey(t *testing.T) {
+	got := trial{components: shop(), args: "--test.run x -test.count 1", opts: []registry.Option{Strict()}}.run(t)
+	assert.Equal(t, outcome{built: "[local false hunter2]"}, got)
 }
 
 func TestBlocksReachTheirOwnComponent(t *testing.T) {

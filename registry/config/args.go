@@ -19,6 +19,8 @@ type flags []conf.Flag
 
 func (all flags) Layers(*conf.Loader) ([]conf.Layer, error) {
 	root := conf.NewMap("arguments")
+	var last *conf.Node
+	given := map[string]*conf.Node{}
 	for _, f := range all {
 		if f.Key == "" {
 			return nil, errors.New("argument --=: the key is missing; write --key=value")
@@ -27,7 +29,14 @@ func (all flags) Layers(*conf.Loader) ([]conf.Layer, error) {
 			return nil, fmt.Errorf("argument --%.40s: the key nests deeper than the limit of %d", f.Key, conf.MaxDepth)
 		}
 		n := conf.NewText(f.Value, "argument "+f.Dashes+f.Key)
-		n.Flag, n.Aimed = f.Form, true
+		n.Flag, n.Aimed = f.Form, !f.Declared
+		if earlier := given[f.Key]; earlier != nil {
+			n.Repeated = earlier.Repeated || earlier.Text != n.Text
+		}
+		if last != nil && last.Flag == conf.Bare {
+			last.Next = n
+		}
+		given[f.Key], last = n, n
 		root.Add(f.Key, conf.Nesting, n)
 	}
 	return []conf.Layer{{Root: root}}, nil

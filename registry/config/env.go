@@ -36,7 +36,7 @@ func Env(prefix string) Source {
 				continue
 			}
 			n, style := conf.NewText(setting.Escape(value), "variable "+name), conf.Ambient
-			if prefix != "" && !services.made(name) {
+			if n.Service = services.made(name); prefix != "" && !n.Service {
 				n.Aimed, style = true, conf.Variable
 			}
 			root.Add(key, style, n)
@@ -64,8 +64,8 @@ func offerFiles(l *conf.Loader, root *conf.Node, names []string, prefix string) 
 	for _, name := range names {
 		target, ok := strings.CutSuffix(name, "_FILE")
 		key, prefixed := withoutPrefix(target, prefix)
-		if n := root.Variables[name]; ok && n.Text != "" && !n.Shell && (prefixed || !n.Aimed) {
-			l.OfferFile(root, key, n.Text, n, root.Variables[target])
+		if n := root.Variables[name]; ok && n.Text != "" && (prefixed || !n.Aimed) {
+			l.OfferFile(root, target, key)
 		}
 	}
 }

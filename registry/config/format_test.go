@@ -106,6 +106,16 @@ D="1
 E= # nothing`)))
 }
 
+func TestEnvFileLinesOfCompose(t *testing.T) {
+	assert.Equal(t, map[string]any{"a": "Let's go", "b": `C:\data\`, "c": "x=y", "d": "a: b"},
+		values(t, file("a.env", `A='Let\'s go'
+B='C:\data\' # folder
+C: x=y
+D=a: b
+ALONE
+export F`)))
+}
+
 func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 	for _, c := range [][3]string{
 		{"a.ini", "", "a.ini: unknown configuration format"},
@@ -119,6 +129,9 @@ func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 		{"a.yaml", "c:\n  m:\n    a: 1\n    b: 1\n   g: hunter2", "a.yaml:5: invalid YAML"},
 		{"a.yaml", "a: 1\nb: 'hunter2\nc: 1\nd: 2", "a.yaml:2: invalid YAML"},
 		{"a.yaml", "a: 1\nb: [hunter2\nc: 1\nd: 2", "a.yaml:2: invalid YAML"},
+		{"a.yaml", "a: [\n  'x',\n  'y',\n  'z' 'hunter2',\n]", "a.yaml:4: invalid YAML"},
+		{"a.yaml", "a:\n  b: \"hunter2\n  c: 1\n  d: \"x\"", "a.yaml:2: invalid YAML"},
+		{"a.toml", "a = 1\nb = 0644", "a.toml:2: invalid TOML: a number has a leading zero"},
 		{"a.yaml", "a: 1\nhunter2\n\nc: 1", "a.yaml:2: invalid YAML"},
 		{"a.yaml", "a: 1\nb: 2\nc: x: hunter2", "a.yaml:3: invalid YAML"},
 		{"a.yaml", "a: 1\nb: caf\xe9", "a.yaml:2: the text is not valid UTF-8"},

@@ -12,7 +12,7 @@ import (
 // layersOf makes a layer of each document of a file. One that names a profile is
 // put aside until the profiles are known.
 func layersOf(l *conf.Loader, documents []*conf.Node) ([]conf.Layer, error) {
-	keys := []string{"on-profile", "spring.config.activate.on-profile"}
+	keys := slices.Clone(conf.ProfileKeys)
 	if len(documents) > 1 {
 		keys = append(keys, "spring.profiles") // as Spring Boot wrote it before 2.4
 	}
@@ -27,9 +27,11 @@ func layersOf(l *conf.Loader, documents []*conf.Node) ([]conf.Layer, error) {
 			continue
 		}
 		for _, foreign := range [][2]string{
-			{"spring.profiles.active", "write profile"}, {"spring.profiles.include", "list them all in profile"}, {"spring.config.import", "pass the file with --config"},
+			{"spring.profiles.active", "write profile"}, {"spring.profiles.default", "write profile"},
+			{"spring.profiles.include", "list them all in profile"}, {"spring.profiles.group", "list them all in profile"},
+			{"spring.config.import", "pass the file with --config"},
 		} {
-			if _, origin, ok := root.Find(foreign[0]); ok {
+			if _, origin, _ := root.Find(foreign[0]); origin != "" {
 				l.Warn(origin, foreign[0]+" has no effect; "+foreign[1])
 			}
 		}

@@ -79,7 +79,7 @@ func (s standard) profiled(l *conf.Loader, profiles []string) ([]conf.Layer, err
 		more, err := s.files(l, "application-"+profile)
 		layers, errs = append(layers, more...), append(errs, err)
 	}
-	s.survey(l)
+	s.survey(l, profiles)
 	return layers, errors.Join(errs...)
 }
 

@@ -20,7 +20,7 @@ var notSettings = []string{
 
 // survey notes the profiles that have a file in the folder, and warns of each file
 // that looks like configuration but that no source has read.
-func (s standard) survey(l *conf.Loader) {
+func (s standard) survey(l *conf.Loader, profiles []string) {
 	listed, _ := os.ReadDir(cmp.Or(s.dir, ".")) // a folder that is not there has nothing to warn of
 	for _, entry := range listed {
 		name, path := strings.ToLower(entry.Name()), filepath.Join(s.dir, entry.Name())
@@ -33,6 +33,10 @@ func (s standard) survey(l *conf.Loader) {
 			l.KnowProfile(profile)
 		case name == ".env" && !isExported(path):
 			advice = "rename it application.env, or pass --config=" + path
+		case name == ".env.local" && !isExported(path):
+			advice = "pass --config=" + path
+		case slices.ContainsFunc(profiles, func(p string) bool { return strings.EqualFold(name, ".env."+p) }) && !isExported(path):
+			advice = "rename it application-" + ext[1:] + ".env, or pass --config=" + path
 		case known && (strings.HasPrefix(base, "application.") || strings.HasPrefix(base, "application_")):
 			advice = "a profile's file is called application-" + base[len("application."):] + ext
 		case !known && (strings.HasPrefix(name, "application.") || ok && ext != ""):

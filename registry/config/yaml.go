@@ -4,7 +4,6 @@ import (
 	"encoding/base64"
 	"errors"
 	"io"
-	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -41,33 +40,6 @@ func parseYAML(f *syntax.File, text string) ([]*conf.Node, error) {
 			documents = append(documents, root)
 		}
 	}
-}
-
-// yamlError puts the position first, and drops an alias's name, which is a
-// value that starts with * as often as not.
-func yamlError(f *syntax.File, text string, err error) error {
-	line, cause := 1, err.Error()
-	if fault := (*yaml.LoadError)(nil); errors.As(err, &fault) {
-		line, cause = fault.Mark.Line, fault.Message
-		// What is left open is noticed only further down, and is mended where it starts.
-		if open := regexp.MustCompile(`simple key|quoted scalar|flow `); open.MatchString(fault.ContextMsg) && fault.ContextMark.Line > 0 &&
-			!strings.Contains(cause, "escape") && !strings.Contains(cause, "hexdecimal") {
-			line = fault.ContextMark.Line
-		}
-	}
-	if strings.Contains(cause, "anchor '") {
-		return f.Errorf(line, "an alias has no anchor; a value that starts with * needs quotes")
-	}
-	if strings.Contains(cause, "expected key") || strings.Contains(cause, "mapping values are not allowed") {
-		cause += "; check the indentation, and quote a value that holds a colon and a space"
-	}
-	if strings.Contains(cause, "cannot start any token") {
-		cause += "; indent with spaces, not tabs, and quote a value that starts with @, % or `"
-	}
-	if strings.Contains(text, ":\u00a0") || strings.Contains(text, "\n\u00a0") {
-		cause += "; the file has no-break spaces, so replace them with plain ones"
-	}
-	return f.Errorf(max(line, 1), "invalid YAML: %s", cause)
 }
 
 // A yamlReader converts an anchored node once, and counts it at each alias.

@@ -173,7 +173,7 @@ func (b *binder) bind(c cursor, t reflect.Type, p place) *value {
 	t = deref(t)
 	shape := shapeOf(t)
 	if shape == structShape || shape == mapShape {
-		c = c.withoutStrangers()
+		c = c.withoutStrangers(shape)
 	}
 	if err := c.clash(); err != nil {
 		return b.fail(p, c.origin(), "%v", err)
@@ -247,7 +247,7 @@ func (b *binder) follow(c cursor, t reflect.Type, p place) (*value, bool) {
 	shape, directive := shapeOf(t), n.Origin == defaultOrigin
 	target := b.find(key)
 	if shape == structShape || shape == mapShape {
-		target = target.withoutStrangers()
+		target = target.withoutStrangers(shape)
 	} else if v := target.value(); shape == scalarShape && v != nil && isStranger(key, v) {
 		target = nil
 	}

@@ -55,6 +55,8 @@ func (b *binder) list(c cursor, t reflect.Type, p place) *value {
 
 // items reads "a, b" or JSON as a list.
 func (b *binder) items(n *Node, t reflect.Type, p *place) *Node {
+	b.warnOfBare(n, *p)
+	b.warnings = append(b.warnings, n.repetition()...)
 	text, origin, ok := b.text(n, p)
 	if !ok {
 		return nil
@@ -158,6 +160,7 @@ func (b *binder) pairs(n *Node, t reflect.Type, p *place) *Node {
 		b.fail(*p, n.Origin, "a list is given, but %s takes a block of keys", t)
 		return nil
 	}
+	b.warnings = append(b.warnings, n.repetition()...)
 	text, origin, ok := b.text(n, p)
 	if !ok {
 		return nil
@@ -169,11 +172,26 @@ func (b *binder) pairs(n *Node, t reflect.Type, p *place) *Node {
 	block = NewMap(origin)
 	for _, pair := range setting.Split(text) {
 		key, val, ok := strings.Cut(pair, "=")
-		if !ok {
+		if !ok || inBraces(text) && strings.HasPrefix(key, "{") && !strings.Contains(key, "}") {
 			b.fail(*p, origin, `a value is given, but %s takes a block of keys or "a=1, b=2"`, t)
 			return nil
 		}
 		block.Add(strings.TrimSpace(key), Literal, NewText(setting.Escape(strings.TrimSpace(val)), origin))
 	}
 	return block
+}
+
+// spellsMap reports whether n is a text that is plainly meant as a map: "a=1, b=2",
+// or anything in braces.
+func (n *Node) spellsMap() bool {
+	pairs := setting.Split(n.Text)
+	return inBraces(n.Text) || len(pairs) > 0 && !slices.ContainsFunc(pairs, func(pair string) bool {
+		key, _, ok := strings.Cut(pair, "=")
+		return !ok || strings.ContainsAny(key, ":?") // a URL's query
+	})
+}
+
+func inBraces(text string) bool {
+	text = strings.TrimSpace(text)
+	return strings.HasPrefix(text, "{") && strings.HasSuffix(text, "}")
 }

@@ -122,10 +122,12 @@ func duplicate(f, first *field) error {
 	return fmt.Errorf("duplicate key %s: %s sets it as %s, and keys ignore case, - and _; keep one", f.key, first.node.Origin, first.key)
 }
 
-// withoutStrangers drops, for a reader that takes a block, the plain variables
-// that only happen to have its name.
-func (c cursor) withoutStrangers() cursor {
-	return c.without(func(m match) bool { return m.style == Ambient && m.whole() && !m.node.isJSONObject() })
+// withoutStrangers drops, for a reader that takes a struct or a map, the plain
+// variables that only happen to have its name.
+func (c cursor) withoutStrangers(reader shape) cursor {
+	return c.without(func(m match) bool {
+		return m.style == Ambient && m.whole() && !m.node.isJSONObject() && (reader != mapShape || !m.node.spellsMap())
+	})
 }
 
 // advance appends m, moved on, if its key goes on with segment.

@@ -95,8 +95,11 @@ func (x *expander) node(key string, n *Node) (string, error) {
 	text := n.Text
 	if n.file != nil {
 		n.file.variable.read.Store(true)
-		var err error
-		if text, err = n.file.read(); err != nil {
+		path, err := x.node(n.file.name+"_FILE", n.file.variable)
+		if err == nil {
+			text, err = n.file.read(path)
+		}
+		if err != nil {
 			return "", err
 		}
 	}

@@ -1,11 +1,16 @@
 package conf
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 // A Flag is a key and its value on a command line.
 type Flag struct {
 	Dashes, Key, Value string
 	Form               FlagForm // 0 for --key=value
+	// Declared says that the program parses the flag too, so it need not be a key.
+	Declared bool
 }
 
 // A FlagForm says how a flag without = was written.
@@ -29,6 +34,7 @@ func ParseFlags(args []string) []Flag {
 		if !isFlag(arg) {
 			continue
 		}
+		arg = withPlainDashes(arg)
 		rest := strings.TrimPrefix(arg[1:], "-")
 		key, value, hasValue := strings.Cut(rest, "=")
 		f := Flag{Dashes: arg[:len(arg)-len(rest)], Key: key, Value: value}
@@ -47,7 +53,36 @@ func ParseFlags(args []string) []Flag {
 // isFlag reports whether arg starts with a dash, and is neither a negative number
 // nor the - that stands for standard input.
 func isFlag(arg string) bool {
+	arg = withPlainDashes(arg)
 	return len(arg) > 1 && arg[0] == '-' && !strings.ContainsAny(arg[1:2], "0123456789.")
+}
+
+// withPlainDashes undoes what word processors do to --key, which is to put a long
+// dash before the key.
+func withPlainDashes(arg string) string {
+	if key := strings.TrimLeft(arg, "–—"); key != arg && key != "" && 'a' <= key[0] && key[0] <= 'z' {
+		return "--" + key
+	}
+	return arg
+}
+
+// warnOfBare warns if n is a flag without a value, for a reader that needs one.
+func (b *binder) warnOfBare(n *Node, p place) {
+	if n.Flag != Bare {
+		return
+	}
+	b.warnings = append(b.warnings, Warning{Origin: n.Origin, Text: fmt.Sprintf(`no value follows, so it is "true"; write --%s=value`, p.key)})
+	if p.secret && n.Next != nil { // it may be the secret, which no warning may quote
+		b.note(n.Next)
+	}
+}
+
+// repetition gives the warning, if any, for a flag that is read as several values.
+func (n *Node) repetition() []Warning {
+	if !n.Repeated {
+		return nil
+	}
+	return []Warning{{Origin: n.Origin, Text: "it is given more than once, and only the last counts; give all the values in one, apart by commas"}}
 }
 
 // A MainSource is the standard source, as far as Main has more to say about it

@@ -22,18 +22,47 @@ type mapEntry struct {
 func (b *binder) mapEntries(c cursor, t reflect.Type, p place) []mapEntry {
 	elem := deref(t.Elem())
 	g := grouping{shape: shapeOf(elem), textKeys: t.Key().Kind() == reflect.String, relaxed: b.spec.Relaxed}
-	switch g.shape {
-	case structShape:
+	if g.shape == listShape {
+		elem = deref(elem.Elem())
+		g.itemShape = shapeOf(elem)
+	}
+	if shapeOf(elem) == structShape {
 		g.fields = map[string]shape{}
 		for _, m := range b.members(elem, p.field) {
 			for _, key := range m.keys() {
 				g.fields[joined(key)] = shapeOf(deref(m.typ))
 			}
 		}
-	case listShape:
-		g.nestedLists = shapeOf(deref(elem.Elem())) == listShape
+	}
+	if t.Key().Kind() != reflect.String || unmarshals(t.Key()) {
+		return b.mergeEqualKeys(g.entries(c), t.Key(), p)
 	}
 	return g.entries(c)
+}
+
+// mergeEqualKeys makes one entry of those whose names are one key of type t, as INFO
+// and info are one slog.Level. Two that one layer gives contradict each other.
+func (b *binder) mergeEqualKeys(entries []mapEntry, t reflect.Type, p place) []mapEntry {
+	var merged []mapEntry
+	positions := map[any]int{}
+	for _, e := range entries {
+		key, err := (&value{typ: t, text: e.name}).parse()
+		if err != nil || !key.Comparable() { // mapping reports the error
+			merged = append(merged, e)
+			continue
+		}
+		i, seen := positions[key.Interface()]
+		if !seen {
+			positions[key.Interface()], merged = len(merged), append(merged, e)
+			continue
+		}
+		first, second := merged[i].at[len(merged[i].at)-1], e.at[len(e.at)-1]
+		if first.layer == second.layer && first.whole() && second.whole() && !agree(first.node, second.node) {
+			b.fail(p, second.node.Origin, "duplicate key: %s sets the same %s in another spelling; keep one", first.node.Origin, t)
+		}
+		merged[i].at = slices.Concat(merged[i].at, e.at).ordered()
+	}
+	return merged
 }
 
 // joined gives the form in which a variable's name is compared with a key.
@@ -42,11 +71,11 @@ func joined(key string) string { return strings.ReplaceAll(setting.Fold(key), ".
 // A grouping sorts the keys below a cursor by the entry that each belongs to. A
 // key such as example.com.port may hold both an entry's name and a way into it.
 type grouping struct {
-	shape       shape            // of the map's values
-	fields      map[string]shape // of the struct that they are, by joined key
-	nestedLists bool             // they are lists of lists
-	textKeys    bool             // the map's keys are strings
-	relaxed     bool             // see [Spec.Relaxed]
+	shape     shape            // of the map's values
+	itemShape shape            // of their items, if they are lists
+	fields    map[string]shape // of the struct that they or their items are, by joined key
+	textKeys  bool             // the map's keys are strings
+	relaxed   bool             // see [Spec.Relaxed]
 
 	groups   map[string]cursor
 	byJoined map[string][]string // the names that variables can reach
@@ -147,6 +176,9 @@ func (g *grouping) flatten(name string) {
 func (g *grouping) addVariable(m match) {
 	n := g.cut(m)
 	names := g.known(m, n)
+	if len(names) == 0 && g.addsNothing(m, n) {
+		return
+	}
 	if written := m.key[m.starts[m.used]:m.end(m.used+n)]; slices.Contains(names, written) {
 		names = []string{written}
 	}
@@ -162,6 +194,14 @@ func (g *grouping) addVariable(m match) {
 		}
 		g.addTo(name, m, n)
 	}
+}
+
+// addsNothing reports whether the variable m, whose next n segments name no entry so
+// far, is not meant as a new one: REDIS_SERVICE_HOST in the map redis, or
+// TOKENS_CI_FILE where the map tokens has an entry ci.
+func (g *grouping) addsNothing(m match, n int) bool {
+	return m.node.Service && m.left() > 1 ||
+		m.node.namesFile && !g.relaxed && n == m.left() && n > 1 && len(g.known(m, n-1)) > 0
 }
 
 // known lists the entries so far that the next n segments of m name.
@@ -183,6 +223,9 @@ func (g *grouping) cut(m match) int {
 		switch bracketed := m.bracketed(m.used + n - 1); {
 		case bracketed && n == 1:
 			return 1
+		case bracketed && g.shape == listShape && notIndex(m.folded[m.used+n-1]): // /users/[id]
+		case bracketed && g.shape == listShape && g.itemShape == scalarShape && m.node.Kind == List:
+			return all // an item cannot be a list
 		case bracketed && (g.shape != anyShape || !inside):
 			return n - 1
 		}
@@ -223,23 +266,31 @@ func (g *grouping) leadsIn(m match, n int, inside bool) bool {
 	rest := m.folded[m.used+n:]
 	switch g.shape {
 	case structShape:
-		for end := 1; end <= len(rest); end++ {
-			shape, ok := g.fields[strings.Join(rest[:end], "")]
-			if ok && (shape != scalarShape || end == len(rest)) {
-				return true
-			}
-		}
-		return false
+		return g.isField(rest)
 	case listShape:
+		if len(rest) > 1 && (g.itemShape == scalarShape || inside && g.itemShape == structShape && !g.isField(rest[1:])) {
+			return false // web.1.internal
+		}
 		if notIndex(rest[0]) || m.variable() || !g.textKeys {
 			return !notIndex(rest[0])
 		}
 		isNumbered := !notIndex(strings.TrimPrefix(m.folded[m.used+n-1], "v")) // 10.0.0.1 or v1.1
-		return !isNumbered && (!inside || len(rest) > 1 && !g.nestedLists)
+		return !isNumbered && (!inside || len(rest) > 1 && g.itemShape != listShape)
 	case anyShape:
 		return !inside
 	}
 	return true
+}
+
+// isField reports whether the folded path leads to one of the fields, or into one.
+func (g *grouping) isField(path []string) bool {
+	for end := 1; end <= len(path); end++ {
+		shape, ok := g.fields[strings.Join(path[:end], "")]
+		if ok && (shape != scalarShape || end == len(path)) {
+			return true
+		}
+	}
+	return false
 }
 
 // holds reports whether the entry name has room for what follows n segments of m.

@@ -2,6 +2,7 @@ package conf_test
 
 import (
 	"fmt"
+	"log/slog"
 	"strings"
 	"testing"
 
@@ -63,6 +64,21 @@ any.db.host=c`))
 func TestMapKeysAcrossLayers(t *testing.T) {
 	tree := load(t, yaml("base: &base {A-B: 0}\nm: {<<: *base, a-b: 1, x.y: 2, gone: 3, Up: 4}"), yaml("m: {ab: 5, x: 6, gone: null}"), env(t, "APP", "APP_M_UP=7"))
 	assert.Equal(t, map[string]int{"A-B": 0, "a-b": 1, "ab": 5, "x": 6, "x.y": 2, "Up": 7}, get[map[string]int](t, tree, "m"))
+}
+
+func TestKeysOfAMapOfListsAreNoIndexes(t *testing.T) {
+	type route struct{ Host string }
+	tree := load(t, yaml("l: {'/users/[id]': [a], '/[x]': b, 'v[0]': [c], web.1.internal: [d]}\ns: {web.1.internal: [{host: a}], eu.0.host: b}"),
+		args("--l.db.2.internal=e --l./users/[id][1]=f"))
+	assert.Equal(t, map[string][]string{"/users/[id]": {"a", "f"}, "/[x]": {"b"}, "v[0]": {"c"}, "web.1.internal": {"d"}, "db.2.internal": {"e"}},
+		get[map[string][]string](t, tree, "l"))
+	assert.Equal(t, map[string][]route{"web.1.internal": {{"a"}}, "eu": {{"b"}}}, get[map[string][]route](t, tree, "s"))
+}
+
+func TestSpellingsOfOneTypedKeyAreOneEntry(t *testing.T) {
+	tree := load(t, yaml("levels: {info: a, warn: b}\ncodes: {1: a, 01: b}"), args("--levels.INFO=c"))
+	assert.Equal(t, map[slog.Level]string{slog.LevelInfo: "c", slog.LevelWarn: "b"}, get[map[slog.Level]string](t, tree, "levels"))
+	assert.Contains(t, failure(t, tree, spec[map[int]string]("codes")), "a.yaml:2: codes (for app.App): duplicate key")
 }
 
 func TestTwoSpellingsOfAFieldContradictEachOther(t *testing.T) {

@@ -30,7 +30,15 @@ type Node struct {
 	Aimed bool
 	// Computed says that Text was written out from a Go value, in decimal.
 	Computed bool
+	// Service says that it is a variable that Kubernetes has made for a Service.
+	Service bool
+	// Repeated says that it is a flag which has replaced an earlier one with another value.
+	Repeated bool
 	Flag     FlagForm
+	// Next is the flag that follows a bare one, and may have been meant as its value.
+	Next *Node
+	// Days is Text as a duration, if the source has taken the d of 7d for a number's suffix.
+	Days string
 
 	Origin string  // file:line, the variable or the flag
 	Text   string  // a scalar as it was typed, with its placeholders
@@ -38,6 +46,8 @@ type Node struct {
 	Items  []*Node // of a list
 	// Variables holds the entries of a root by the exact names of their variables.
 	Variables map[string]*Node
+
+	namesFile bool // it is a variable NAME_FILE
 
 	fields []*field
 	offers []*fileValue          // of a root
@@ -207,15 +217,15 @@ func foldPath(path []string) (folded []string, ends []int) {
 func notIndex(s string) bool { return s == "" || strings.Trim(s, "0123456789") != "" }
 
 // Find gives the text at a key below n as it was typed, with the items of a list
-// joined by commas. It reports false for a block.
+// joined by commas. For a block it reports false, but gives the origin.
 func (n *Node) Find(key string) (text, origin string, ok bool) {
 	found := cursor{unkeyed(n, 0)}.at(key).value()
-	if found == nil || found.Kind == Map {
+	if found == nil {
 		return "", "", false
 	}
 	var items []string
 	for _, item := range found.Items {
 		items = append(items, item.Text)
 	}
-	return found.Text + strings.Join(items, ","), found.Origin, true
+	return found.Text + strings.Join(items, ","), found.Origin, found.Kind != Map
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"strconv"
+	"strings"
 
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
@@ -77,8 +78,12 @@ func (b *binder) scalar(n *Node, t reflect.Type, p place) *value {
 		if mode, err := strconv.ParseUint(text, 10, 32); err == nil {
 			text = "0" + strconv.FormatUint(mode, 8)
 		}
-	case kind != setting.Bool && n.Flag == Bare:
-		b.warnings = append(b.warnings, Warning{Origin: n.Origin, Text: fmt.Sprintf(`no value follows, so it is "true"; write --%s=value`, p.key)})
+	case kind == setting.Duration && n.Days != "":
+		text = n.Days
+	case setting.Int <= kind && kind <= setting.Uintptr && looksOctal(text) && !p.secret:
+		b.warnings = append(b.warnings, Warning{Origin: origin, Text: p.key + " is read as decimal in spite of its leading zero; drop the zero, or start with 0o for octal"})
+	case kind != setting.Bool:
+		b.warnOfBare(n, p)
 	}
 	v := &value{shape: scalarShape, typ: t, text: text}
 	if reflect.TypeOf(n.Value) == t && t.PkgPath() != "" {
@@ -96,6 +101,12 @@ func (b *binder) scalar(n *Node, t reflect.Type, p place) *value {
 	}
 	b.record(p, text, origin)
 	return v
+}
+
+// looksOctal reports whether Go, YAML 1.1 and chmod would read text as another number
+// than the decimal one, as with 0644.
+func looksOctal(text string) bool {
+	return strings.HasPrefix(text, "0") && strings.Trim(text, "01234567") == "" && len(strings.TrimLeft(text, "0")) > 1
 }
 
 func quote(text string) string {

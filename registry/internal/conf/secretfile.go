@@ -16,25 +16,40 @@ import (
 
 // A fileValue is the content of a scalar that NAME_FILE stands for.
 type fileValue struct {
-	name     string // NAME, less the source's prefix
+	name     string // NAME
+	key      string // NAME, less the source's prefix
 	variable *Node  // NAME_FILE
 	direct   *Node  // NAME, if that is set too
-	read     func() (string, error)
+	loader   *Loader
+
+	once sync.Once
+	text string
+	err  error
 }
 
-// OfferFile notes that variable, an entry of the root n, names a file with the value
-// of the variable called name. direct is that one's own value, or nil.
-func (l *Loader) OfferFile(n *Node, name, path string, variable, direct *Node) {
-	n.offers = append(n.offers, &fileValue{name: name, variable: variable, direct: direct, read: sync.OnceValues(func() (string, error) {
-		text, err := l.ReadValue(path)
-		if inner := (*fs.PathError)(nil); errors.As(err, &inner) {
-			err = inner.Err
+// read gives the content of the file, which it reads only the first time.
+func (v *fileValue) read(path string) (string, error) {
+	v.once.Do(func() {
+		v.text, v.err = v.loader.ReadValue(path)
+		if inner := (*fs.PathError)(nil); errors.As(v.err, &inner) {
+			v.err = inner.Err
 		}
-		if err != nil {
-			return "", fmt.Errorf("cannot read %s: %w", path, err)
+		if v.err != nil {
+			v.err = fmt.Errorf("cannot read %s: %w", path, v.err)
 		}
-		return text, nil
-	})})
+	})
+	return v.text, v.err
+}
+
+// OfferFile notes that one of the Variables of the root n is name plus _FILE. key is
+// name less the source's prefix. An empty variable called name counts as not set.
+func (l *Loader) OfferFile(n *Node, name, key string) {
+	offer := &fileValue{name: name, key: key, variable: n.Variables[name+"_FILE"], loader: l}
+	if direct := n.Variables[name]; direct != nil && direct.Text != "" {
+		offer.direct = direct
+	}
+	offer.variable.namesFile = true
+	n.offers = append(n.offers, offer)
 }
 
 // ReadValue reads a file that holds one value, less one final line end.
@@ -72,11 +87,13 @@ func (t *Tree) WithFiles(reads Reads) (*Tree, []Warning) {
 	var warnings []Warning
 	for _, m := range t.root {
 		files := NewMap(m.node.Origin)
+		files.Variables = map[string]*Node{}
 		for _, offer := range m.node.offers {
 			switch {
 			case reads[offer.variable]:
 			case offer.direct == nil:
-				files.Add(offer.name, Ambient, &Node{Kind: Scalar, Origin: offer.variable.Origin, Secret: true, file: offer})
+				files.Variables[offer.name] = &Node{Kind: Scalar, Origin: offer.variable.Origin, Secret: true, file: offer}
+				files.Add(offer.key, Ambient, files.Variables[offer.name])
 			case reads[offer.direct]:
 				offer.variable.read.Store(true)
 				warnings = append(warnings, Warning{Origin: offer.variable.Origin, Text: "it has no effect, since " + offer.direct.Origin + " is set too; unset one"})

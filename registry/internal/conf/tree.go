@@ -149,14 +149,17 @@ func (t *Tree) Profiles() []string {
 
 // StrayProfiles lists the active profiles that no source has anything for, and
 // that are not among known. It lists none if a binding or a selector's function has
-// read the key, as any profile may then have an effect.
+// read the key, as any profile may then have an effect. It also warns of a repeated --profile.
 func (t *Tree) StrayProfiles(known []string) []Warning {
 	n := t.orEmpty().profileKey().value()
-	if n == nil || n.read.Load() {
+	if n == nil {
 		return nil
 	}
+	warnings := n.repetition()
+	if n.read.Load() {
+		return warnings
+	}
 	known = slices.Concat(known, t.loader.orEmpty().profiles)
-	var warnings []Warning
 	for _, profile := range t.Profiles() {
 		if !slices.ContainsFunc(known, func(p string) bool { return strings.EqualFold(p, profile) }) && profile != "default" {
 			text := fmt.Sprintf("no file, document or selector knows the profile %q", profile)

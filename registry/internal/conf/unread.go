@@ -9,6 +9,9 @@ import (
 	"github.com/fitscan/fit/registry/wiring/setting"
 )
 
+// ProfileKeys are the keys that tie a document of a file to a profile.
+var ProfileKeys = []string{"on-profile", "spring.config.activate.on-profile"}
+
 // A Stray is an entry of a source that nothing reads.
 type Stray struct {
 	Key, Origin string
@@ -24,11 +27,22 @@ func (t *Tree) Strays(known []string) []Stray {
 		return nil
 	}
 	var strays []Stray
-	speller := sync.OnceValue(func() *setting.Speller { return setting.NewSpeller(known) })
+	spellerWith := func(more ...string) func() *setting.Speller {
+		return sync.OnceValue(func() *setting.Speller { return setting.NewSpeller(slices.Concat(known, more)) })
+	}
+	speller, variableSpeller, flagSpeller := spellerWith(ProfileKeys...), spellerWith(), spellerWith("config", "check-config", "help")
 	shortened := sync.OnceValue(func() map[string]string { return shortForms(known) })
 	t.root.walkUnknown(slices.Concat(known, t.Mentioned()), func(name string, m match) {
 		if m.node.Aimed {
-			strays = append(strays, Stray{name, m.node.Origin, speller().Suggest(name, m.variable(), true)})
+			speller := flagSpeller
+			if m.variable() {
+				speller = variableSpeller
+			}
+			suggestion := speller().Suggest(name, m.variable(), true)
+			if joined(name) == "springprofilesactive" {
+				suggestion = "profile"
+			}
+			strays = append(strays, Stray{name, m.node.Origin, suggestion})
 			return
 		}
 		leaves(name, m.node, func(name string, n *Node) bool {

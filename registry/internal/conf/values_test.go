@@ -17,6 +17,7 @@ func TestPlaceholdersOfAnEnvFileFollowCompose(t *testing.T) {
 		"${SET:+r}": "r", "${EMPTY:+r}": "", "${EMPTY+r}": "r", "${NONE+r}": "", "${SET:?no}": "s", "${EMPTY?no}": "",
 		"$SET/x": "s/x", `"$SET"`: "s", `'$SET'`: "$SET", `"\$SET"`: "$SET", "pa$set$$SET$": "pa$set$$SET$", "$${SET}": "${SET}",
 		"${NONE:-${NONE:-$SET}}": "s", "${NONE:${NONE:-1}}": "1", "${read-timeout}": "5s", "${no-such:d}": "d", "${X:-own}": "own",
+		"${NONE:=d}": "d", "${SET:=d}": "s",
 	} {
 		tree := load(t, yaml("read-timeout: 5s"), file("a.env", "SET=s\nEMPTY=\nX="+written))
 		assert.Equal(t, want, get[string](t, tree, "x"), written)
@@ -67,6 +68,10 @@ func TestServiceLinksSetNothing(t *testing.T) {
 	tree := load(t, yaml("redis: {port: '${REDIS_PORT:1}'}"),
 		env(t, "", "REDIS_PORT=tcp://127.0.0.1:2 REDIS_SERVICE_HOST=h OWN_PORT=tcp://127.0.0.1:3"))
 	assert.Equal(t, "1 h tcp://127.0.0.1:3", get[string](t, tree, "${redis.port} ${REDIS_SERVICE_HOST} ${own.port}"))
+
+	tree = load(t, yaml("redis: {port: 1}"), env(t, "", "REDIS_SERVICE_PORT=2 REDIS_PORT_2_TCP=tcp://127.0.0.1:2 REDIS_PORT_2_TCP_PORT=2 REDIS_DB=3"))
+	assert.Equal(t, map[string]string{"port": "1", "db": "3"}, get[map[string]string](t, tree, "redis"))
+	assert.Equal(t, map[string]string{"host": "h", "port": "2"}, get[map[string]string](t, tree, "redis.service"))
 }
 
 func TestUnits(t *testing.T) {
@@ -112,4 +117,31 @@ func TestTagsAndAliases(t *testing.T) {
 	s.Aliases = []string{"max"}
 	assert.Equal(t, "1", bind(t, load(t, yaml("db: {size: 1, max: 2}")), s).Entries()[0].Value)
 	assert.Equal(t, "3", bind(t, load(t, yaml("db: {size: 1}"), args("--db.max=3")), s).Entries()[0].Value)
+}
+
+func TestPairsInAVariableWithoutAPrefix(t *testing.T) {
+	tree := load(t, env(t, "", "FIT_A=a=1,b=2 FIT_B=/bin FIT_C=http://h/?a=1 FIT_D={a:1} FIT_E={a=1}"))
+	assert.Equal(t, map[string]int{"a": 1, "b": 2}, get[map[string]int](t, tree, "fit.a"))
+	assert.Equal(t, map[string]int{"a": 1, "b": 2}, get[map[string]int](t, tree, "${FIT_A}"))
+	for _, stranger := range []string{"fit.b", "fit.c"} {
+		assert.Nil(t, get[map[string]string](t, tree, stranger))
+	}
+	for _, malformed := range []string{"fit.d", "fit.e"} {
+		assert.Contains(t, failure(t, tree, spec[map[string]string](malformed)), "takes a block of keys")
+	}
+}
+
+func TestAnIntegerThatLooksOctalEarnsAWarning(t *testing.T) {
+	tree := load(t, yaml("mode: 0644\nhour: 07\nzip: 01089"))
+	assert.Equal(t, uint32(644), get[uint32](t, tree, "mode"))
+	assert.Len(t, bind(t, tree, spec[uint32]("mode")).Warnings(), 1)
+	for _, s := range []conf.Spec{spec[int]("hour"), spec[int]("zip"), spec[string]("mode"), spec[fs.FileMode]("mode")} {
+		assert.Empty(t, bind(t, tree, s).Warnings())
+	}
+}
+
+func TestDaysInTDSL(t *testing.T) {
+	tree := load(t, file("a.tdsl", "x = 7d"))
+	assert.Equal(t, 168*time.Hour, get[time.Duration](t, tree, "x"))
+	assert.Equal(t, 7.0, get[float64](t, tree, "x"))
 }

@@ -71,7 +71,7 @@ func operatorOf(text string, shell bool) string {
 		return ""
 	case text[0] != ':':
 		return text[:1]
-	case strings.HasPrefix(text, ":?"), shell && strings.HasPrefix(text, ":+"),
+	case strings.HasPrefix(text, ":?"), shell && (strings.HasPrefix(text, ":+") || strings.HasPrefix(text, ":=")),
 		strings.HasPrefix(text, ":-") && (shell || number == "" || !isDigit(number[0])):
 		return text[:2]
 	}

@@ -37,6 +37,7 @@ const Dollar = "\x00"
 
 // ParseShell is [Parse] for a value in a .env file, which also has the forms that
 // Docker Compose takes from the shell: $NAME, and -, ? and + with or without a colon.
+// The shell's := gives a default as :- does.
 func ParseShell(text string) (Template, error) {
 	p := parser{rest: text, shell: true}
 	return p.template("", 0)
@@ -114,7 +115,7 @@ func (p *parser) placeholder(depth int) (*Placeholder, error) {
 		return nil, errors.New("a placeholder has no key; write ${key} or ${key:default}")
 	}
 	hole := &Placeholder{Key: key, operator: operatorOf(p.rest, p.shell)}
-	hole.HasDefault = hole.operator == ":" || strings.HasSuffix(hole.operator, "-")
+	hole.HasDefault = hole.operator == ":" || hole.operator == ":=" || strings.HasSuffix(hole.operator, "-")
 	p.rest = p.rest[len(hole.operator):]
 	if hole.Default, err = p.template("}", depth); err != nil {
 		return nil, err

@@ -16,9 +16,9 @@ type Variable struct {
 	Line  int
 }
 
-// Env parses a .env file: lines of NAME=value, with an optional export in front.
-// A value in single quotes is taken as it is. One in double quotes has escapes.
-// Either may span lines.
+// Env parses a .env file: lines of NAME=value or NAME: value, with an optional export
+// in front. A value in single quotes is taken as it is. One in double quotes has
+// escapes. Either may span lines. A name in capitals on its own sets nothing.
 func Env(f *syntax.File, text string) ([]Variable, error) {
 	var variables []Variable
 	for number := 1; text != ""; number++ {
@@ -27,10 +27,14 @@ func Env(f *syntax.File, text string) ([]Variable, error) {
 			text = rest
 			continue
 		}
-		name, value, ok := strings.Cut(line, "=")
+		name, value, ok := cutAssignment(line)
 		words := strings.Fields(name)
 		if len(words) == 2 && strings.EqualFold(words[0], "export") {
 			words = words[1:]
+		}
+		if !ok && len(words) == 1 && setting.LikeVariable(words[0]) {
+			text = rest
+			continue
 		}
 		if !ok || len(words) != 1 || strings.ContainsFunc(words[0], notInName) {
 			return nil, f.Errorf(number, "expected NAME=value; a value that spans lines needs quotes")
@@ -42,10 +46,10 @@ func Env(f *syntax.File, text string) ([]Variable, error) {
 				return nil, f.Errorf(number, "a quote is not closed")
 			}
 			number += strings.Count(quoted[:len(quoted)-len(rest)], "\n")
-			line, rest, _ = strings.Cut(rest, "\n")
-			if line = trimLeft(line); line != "" && line[0] != '#' {
+			if !endsValue(rest) {
 				return nil, f.Errorf(number, "text follows the closing quote; put the whole value in quotes")
 			}
+			_, rest, _ = strings.Cut(rest, "\n")
 		} else {
 			value = strings.TrimSpace(withoutComment(value))
 		}
@@ -58,6 +62,21 @@ func Env(f *syntax.File, text string) ([]Variable, error) {
 		text = rest
 	}
 	return variables, nil
+}
+
+// cutAssignment cuts a line at its first =, or at a colon and a space before that.
+func cutAssignment(line string) (name, value string, ok bool) {
+	name, value, ok = strings.Cut(line, "=")
+	if colon := strings.Index(name, ": "); colon >= 0 {
+		return line[:colon], line[colon+1:], true
+	}
+	return name, value, ok
+}
+
+// endsValue reports whether text has nothing but a comment before its first line end.
+func endsValue(text string) bool {
+	text = strings.TrimLeftFunc(text, func(r rune) bool { return r != '\n' && unicode.IsSpace(r) })
+	return text == "" || text[0] == '\n' || text[0] == '#'
 }
 
 func notInName(r rune) bool {
@@ -73,11 +92,15 @@ func withoutComment(value string) string {
 
 // unquote reads the quoted value that s starts with.
 func unquote(s string) (value, rest string, ok bool) {
-	if s[0] == '\'' {
-		value, rest, ok = strings.Cut(s[1:], "'")
-		return setting.Escape(value), rest, ok
-	}
 	var out strings.Builder
+	if s[0] == '\'' {
+		// A backslash escapes a quote, but not the last one, as in 'C:\data\'.
+		value, rest, ok = strings.Cut(s[1:], "'")
+		for ; ok && strings.HasSuffix(value, `\`) && !endsValue(rest); value, rest, ok = strings.Cut(rest, "'") {
+			out.WriteString(value[:len(value)-1] + "'")
+		}
+		return setting.Escape(out.String() + value), rest, ok
+	}
 	for i := 1; i < len(s); i++ {
 		switch {
 		case s[i] == '"':

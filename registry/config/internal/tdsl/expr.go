@@ -64,7 +64,9 @@ func (p *parser) operand() (value, error) {
 	if m := number.FindStringSubmatch(p.rest); m != nil {
 		if next, _ := utf8.DecodeRuneInString(p.rest[len(m[0]):]); !inWord(next) {
 			p.take(len(m[0]))
-			return numeral(m[1], strings.ContainsAny(m[2], "fFdD")), nil
+			v := numeral(m[1], strings.ContainsAny(m[2], "fFdD"))
+			v.days = m[2] == "d"
+			return v, nil
 		}
 	}
 	if p.accept('-') {

@@ -25,6 +25,7 @@ type value struct {
 	text    string
 	bare    bool   // text without quotes, which is no operand
 	outside bool   // from env() or prop(), so text may stand for a number
+	days    bool   // written as 7d, which is a double unless a duration is wanted
 	unset   string // the call that found nothing and had no default
 }
 
@@ -51,6 +52,9 @@ func (v value) numeric() (value, bool) {
 
 func (v value) node(origin string) *conf.Node {
 	n := conf.NewText(v.text, origin)
+	if v.days {
+		n.Days = v.text + "d"
+	}
 	switch v.kind {
 	case nullKind:
 		n.Kind = conf.Null

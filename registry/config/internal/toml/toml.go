@@ -48,6 +48,8 @@ func withoutValues(message string) string {
 		return "expected a value; text needs quotes"
 	case strings.Contains(message, "out of range"):
 		return "a number is out of range"
+	case strings.Contains(message, "leading zero"):
+		return "a number has a leading zero; drop it, or write 0o644 for octal"
 	case strings.Contains(message, "escape"):
 		return `a string has an invalid escape; write \\ for a backslash, or use single quotes`
 	}
