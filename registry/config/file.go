@@ -81,6 +81,9 @@ func parse(l *conf.Loader, path string, data []byte) ([]conf.Layer, error) {
 	default:
 		err = f.Errorf(0, "unknown configuration format; end the name in one of %s", strings.Join(extensions, ", "))
 	}
+	if err != nil && strings.HasPrefix(text, "```") {
+		err = f.Errorf(1, "the text is in a Markdown fence; remove the lines of backticks")
+	}
 	if err != nil {
 		return nil, err
 	}

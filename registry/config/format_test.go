@@ -148,6 +148,8 @@ func TestFaultsGiveTheirPositionAndNoValue(t *testing.T) {
 		{"a.yaml", "a: &a [*a]", "a.yaml:1: an alias refers to a value that holds it"},
 		{"a.yaml", "a: &a {<<: *a}", "a.yaml:1: values nest deeper"},
 		{"a.json", "{\n\"a\": hunter2}", "a.json:2: invalid JSON: unexpected character"},
+		{"a.json", "{\"a\": NaN}", "NaN and Infinity need double quotes"},
+		{"a.json", "```json\n{}\n```", "a.json:1: the text is in a Markdown fence"},
 		{"a.json", "{\"a\": 1,\n}", "a.json:2: invalid JSON: a bracket closes too early"},
 		{"a.json", "{\n// hunter2\n}", "a.json:2: invalid JSON: comments"},
 		{"a.json", "{\"a\":\n\"hunter2", "a.json:2: invalid JSON: the file ends"},

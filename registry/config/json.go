@@ -64,6 +64,8 @@ func (r *jsonReader) token() (json.Token, error) {
 		cause = "comments are not allowed; remove them, or use YAML"
 	case strings.HasPrefix(next, "}"), strings.HasPrefix(next, "]"):
 		cause = "a bracket closes too early; look for a trailing comma or a missing value"
+	case strings.HasSuffix(cause, "beginning of value"):
+		cause += "; text, NaN and Infinity need double quotes"
 	}
 	return nil, r.file.Errorf(r.line, "invalid JSON: %s", strings.TrimSpace(cause))
 }

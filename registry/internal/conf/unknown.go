@@ -10,11 +10,21 @@ import (
 
 // Unknown lists the keys in the block at path that are not among known, which
 // may be dotted, nor below one of them. Unprefixed variables are never listed.
+// It also warns of a value that stands in the place of the block.
 func (t *Tree) Unknown(path []string, known []string) []Warning {
 	if t == nil {
 		return nil
 	}
-	return t.root.at(path...).unknown(t.Key(path...), known)
+	block := t.root.at(path...)
+	warnings := block.unknown(t.Key(path...), known)
+	for _, m := range block {
+		n := m.node
+		isValue := m.is(List) || m.is(Scalar) && n.Text != "" && (m.style != Ambient || n.isJSONObject())
+		if isValue && !n.read.Load() && n != t.profileKey().value() {
+			warnings = append(warnings, Warning{Origin: n.Origin, Text: t.Key(path...) + " is a component's block, so this value has no effect; set the keys in it"})
+		}
+	}
+	return warnings
 }
 
 // Unread gives the origin of a key in the block that is not among known, or "" if
