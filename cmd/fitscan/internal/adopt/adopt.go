@@ -3,8 +3,8 @@ package adopt
 
 import (
 	"bytes"
+	_ "embed"
 	"errors"
-	"fmt"
 	"go/ast"
 	"go/build"
 	"go/parser"
@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"text/template"
 )
 
 // A Main is the source of a main package.
@@ -147,12 +148,17 @@ func (m *Main) Complete(module Module) Edit {
 	return e
 }
 
+//go:embed main.tmpl
+var mainTemplate string
+
 // Create makes a main.go in dir that runs the components of the whole module.
 func Create(dir string, module Module) Edit {
 	rel, _ := filepath.Rel(module.Dir, dir) // both are absolute
 	e := Edit{Path: filepath.Join(dir, "main.go"), Lines: []string{generateLine(dir, module), scanLine(dir, module.Dir)}}
-	e.New = fmt.Appendf(nil, "%s\npackage main\n\nimport %q\n\nfunc main() { fitgen.Main() }\n",
-		strings.Join(e.Lines, "\n"), path.Join(module.Path, filepath.ToSlash(rel), "fitgen"))
+	var src bytes.Buffer
+	data := map[string]any{"Lines": e.Lines, "Registry": path.Join(module.Path, filepath.ToSlash(rel), "fitgen")}
+	_ = template.Must(template.New("").Parse(mainTemplate)).Execute(&src, data) // it only prints strings to a buffer
+	e.New = src.Bytes()
 	return e
 }
 
