@@ -54,11 +54,11 @@ func (w *world) memorize(question string, a answer) {
 }
 
 // recall returns an earlier answer if it still holds. stamp gives the present
-// stamp of the folders that matter to it.
+// stamp of the folders that matter to it. What the go command said does not hold for a driver.
 func (w *world) recall(question string, stamp func([]place) string) ([]place, bool) {
 	var a answer
 	text, ok := w.disk.recall(w.key + " " + question)
-	if !ok || json.Unmarshal([]byte(text), &a) != nil || stamp(a.Places) != a.Stamp {
+	if !ok || w.env.driver != "" || json.Unmarshal([]byte(text), &a) != nil || stamp(a.Places) != a.Stamp {
 		return nil, false
 	}
 	for i, at := range a.Places {

@@ -309,6 +309,8 @@ func TestDriver(t *testing.T) {
 		t.Skip("the driver is a shell script")
 	}
 	dir := project(t, goMod+"-- a/in.go --\npackage a\n-- a/out.go --\npackage a\n-- b/b_plan9.go --\npackage b\n-- _build/made.go --\npackage a\n")
+	undriven := New(Config{Dir: dir})
+	list(t, undriven, dir, "./...")
 	for want, response := range map[string]packages.DriverResponse{
 		"m/a [in.go made.go]": {Roots: []string{"//a"}, Packages: []*packages.Package{{
 			ID: "//a", Name: "a", PkgPath: "example.com/m/a",
@@ -322,6 +324,7 @@ func TestDriver(t *testing.T) {
 		require.NoError(t, os.WriteFile(driver, fmt.Appendf(nil, "#!/bin/sh\ncat >/dev/null\necho '%s'\n", text), 0o777))
 
 		l := New(Config{Dir: dir, Env: []string{"GOPACKAGESDRIVER=" + driver}})
+		l.disk.Remember(undriven.disk.Answers())
 		pkgs := list(t, l, dir, "./...")
 		assert.Equal(t, want, fmt.Sprint(paths(pkgs), " ", baseNames(pkgs[0].Files)))
 		assert.True(t, pkgs[0].Module.Own)
