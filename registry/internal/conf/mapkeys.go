@@ -22,7 +22,7 @@ type mapEntry struct {
 func (b *binder) mapEntries(c cursor, t reflect.Type, p place) []mapEntry {
 	elem := deref(t.Elem())
 	g := grouping{shape: shapeOf(elem), textKeys: t.Key().Kind() == reflect.String, relaxed: b.spec.Relaxed}
-	if g.shape == listShape {
+	if g.shape == listShape || g.shape == mapShape {
 		elem = deref(elem.Elem())
 		g.itemShape = shapeOf(elem)
 	}
@@ -72,7 +72,7 @@ func joined(key string) string { return strings.ReplaceAll(setting.Fold(key), ".
 // key such as example.com.port may hold both an entry's name and a way into it.
 type grouping struct {
 	shape     shape            // of the map's values
-	itemShape shape            // of their items, if they are lists
+	itemShape shape            // of their items, if they are lists or maps
 	fields    map[string]shape // of the struct that they or their items are, by joined key
 	textKeys  bool             // the map's keys are strings
 	relaxed   bool             // see [Spec.Relaxed]
@@ -219,16 +219,8 @@ func (g *grouping) known(m match, n int) []string {
 func (g *grouping) cut(m match) int {
 	all := m.left()
 	inside := m.used == 0 && !m.variable() // the key was written within this map
-	for n := 1; n <= all && g.shape != scalarShape; n++ {
-		switch bracketed := m.bracketed(m.used + n - 1); {
-		case bracketed && n == 1:
-			return 1
-		case bracketed && g.shape == listShape && notIndex(m.folded[m.used+n-1]): // /users/[id]
-		case bracketed && g.shape == listShape && g.itemShape == scalarShape && m.node.Kind == List:
-			return all // an item cannot be a list
-		case bracketed && (g.shape != anyShape || !inside):
-			return n - 1
-		}
+	if n := g.cutAtBracket(m, inside); n > 0 {
+		return n
 	}
 	if g.shape == scalarShape || len(g.known(m, all)) > 0 && g.shape != structShape {
 		return all
@@ -260,6 +252,29 @@ func (g *grouping) cut(m match) int {
 	return 1
 }
 
+// cutAtBracket is cut for a key whose brackets show where the entry's name ends, as in
+// [example.com].port and example.com[0]. It gives 0 for any other, such as eu.tags[0]
+// in a map of structs, or /users/[id] in a map of lists.
+func (g *grouping) cutAtBracket(m match, inside bool) int {
+	if g.shape != scalarShape && m.bracketed(m.used) {
+		return 1
+	}
+	for n := 1; n < m.left(); n++ {
+		isIndex := !notIndex(m.folded[m.used+n])
+		switch {
+		case !m.bracketed(m.used + n):
+			if g.shape == listShape && g.itemShape != scalarShape && g.leadsIn(m, n, inside) {
+				return 0
+			}
+		case g.shape == listShape && isIndex && g.itemShape == scalarShape && m.node.Kind == List:
+			return m.left() // an item cannot be a list
+		case g.shape == listShape && isIndex, g.shape == mapShape && g.itemShape == scalarShape:
+			return n
+		}
+	}
+	return 0
+}
+
 // leadsIn reports whether what follows the next n segments of m can be a key
 // within one of the map's values.
 func (g *grouping) leadsIn(m match, n int, inside bool) bool {
@@ -268,7 +283,10 @@ func (g *grouping) leadsIn(m match, n int, inside bool) bool {
 	case structShape:
 		return g.isField(rest)
 	case listShape:
-		if len(rest) > 1 && (g.itemShape == scalarShape || inside && g.itemShape == structShape && !g.isField(rest[1:])) {
+		if g.itemShape == structShape && !notIndex(rest[0]) && g.isField(rest[1:]) {
+			return true
+		}
+		if len(rest) > 1 && (g.itemShape == scalarShape || inside && g.itemShape == structShape) {
 			return false // web.1.internal
 		}
 		if notIndex(rest[0]) || m.variable() || !g.textKeys {

@@ -75,6 +75,25 @@ func TestKeysOfAMapOfListsAreNoIndexes(t *testing.T) {
 	assert.Equal(t, map[string][]route{"web.1.internal": {{"a"}}, "eu": {{"b"}}}, get[map[string][]route](t, tree, "s"))
 }
 
+func TestABracketWithinAnEntryDoesNotEndItsName(t *testing.T) {
+	type host struct {
+		Tags   []string
+		Labels map[string]string
+	}
+	tree := load(t, file("a.properties", `s.example.com.tags[0]=a
+s.eu.labels[x.y]=b
+l.eu.0.tags[0]=c
+l.404.0.tags=g
+m.eu.west[0]=d
+h.example.com[Accept]=e
+any.db.pool[max]=f`))
+	assert.Equal(t, map[string]host{"example.com": {Tags: []string{"a"}}, "eu": {Labels: map[string]string{"x.y": "b"}}}, get[map[string]host](t, tree, "s"))
+	assert.Equal(t, map[string][]host{"eu": {{Tags: []string{"c"}}}, "404": {{Tags: []string{"g"}}}}, get[map[string][]host](t, tree, "l"))
+	assert.Equal(t, map[string]map[string][]string{"eu": {"west": {"d"}}}, get[map[string]map[string][]string](t, tree, "m"))
+	assert.Equal(t, map[string]map[string]string{"example.com": {"Accept": "e"}}, get[map[string]map[string]string](t, tree, "h"))
+	assert.Equal(t, map[string]any{"db": map[string]any{"pool": map[string]any{"max": "f"}}}, get[any](t, tree, "any"))
+}
+
 func TestSpellingsOfOneTypedKeyAreOneEntry(t *testing.T) {
 	tree := load(t, yaml("levels: {info: a, warn: b}\ncodes: {1: a, 01: b}"), args("--levels.INFO=c"))
 	assert.Equal(t, map[slog.Level]string{slog.LevelInfo: "c", slog.LevelWarn: "b"}, get[map[slog.Level]string](t, tree, "levels"))
