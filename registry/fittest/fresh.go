@@ -18,7 +18,9 @@ const fitscanPackage = "github.com/fitscan/fit/cmd/fitscan"
 // Fresh fails the test if a generated file of the module is missing, out of date
 // or no longer needed, or if its graph has an error. It runs `fitscan check` on
 // the whole module that holds the working directory, under the test's build
-// tags, so one call in a module is enough. It writes nothing.
+// tags, so one call in a module is enough. It writes nothing. The cache of
+// `go test` sees only that module's files, so pass -count=1 if its root also scans
+// other modules of a workspace.
 //
 // It starts fitscan as the module's //go:generate line does. Without such a line
 // it takes the tool in go.mod, or else fitscan on the PATH, or else `go run`.
