@@ -26,6 +26,7 @@ const (
 	SecondInstance  Warning = "second-instance"
 	Signature       Warning = "signature"
 	StructTag       Warning = "struct-tag"
+	TestCycle       Warning = "test-cycle"
 	UnmetLookup     Warning = "unmet-lookup"
 	Unlinked        Warning = "unlinked"
 	UnusedAllow     Warning = "unused-allow"
@@ -35,7 +36,7 @@ const (
 func Warnings() []Warning {
 	return []Warning{
 		Accidental, BuiltEmpty, EmptyCollection, LiteralValue, Mock, NeverClosed, NeverRun, NeverSet, NoEffect,
-		NotYetSet, OtherBuild, RunReturns, SecondInstance, Signature, StructTag, UnmetLookup, Unlinked, UnusedAllow,
+		NotYetSet, OtherBuild, RunReturns, SecondInstance, Signature, StructTag, TestCycle, UnmetLookup, Unlinked, UnusedAllow,
 	}
 }
 

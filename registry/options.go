@@ -6,6 +6,7 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/internal/conf"
+	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/setup"
 	"github.com/fitscan/fit/registry/internal/typekey"
 )
@@ -44,7 +45,8 @@ func ReplaceNamed[T any](name string, fake T) Option {
 // if it is asked for, and its missing externals and configuration are no error
 // until then. Run calls the run methods of what the start has built.
 func Only[T any]() Option {
-	return containerOption(func(o *setup.Container) { o.Roots = append(o.Roots, typekey.Of[T]()) })
+	root := setup.Root{Type: typekey.Of[T](), Caller: fault.Caller()}
+	return containerOption(func(o *setup.Container) { o.Roots = append(o.Roots, root) })
 }
 
 // Sequential starts one component at a time, in the same order on every run.

@@ -11,6 +11,9 @@ import (
 	"context"
 
 	"github.com/fitscan/fit/registry"
+	"github.com/fitscan/fit/registry/internal/fault"
+	"github.com/fitscan/fit/registry/internal/plan"
+	"github.com/fitscan/fit/registry/internal/route"
 	"github.com/fitscan/fit/registry/internal/setup"
 )
 
@@ -24,7 +27,8 @@ type TB interface {
 }
 
 // Start makes and starts a container, and stops it when the test ends. An error
-// from any of these fails the test. It calls no run method.
+// from any of these fails the test. It calls no run method, and if the test fails, it logs
+// which it has left out.
 func Start(t TB, module *registry.Module, opts ...registry.Option) *registry.Container {
 	t.Helper()
 	c, err := registry.New(module, opts...)
@@ -36,6 +40,8 @@ func Start(t TB, module *registry.Module, opts ...registry.Option) *registry.Con
 		return nil
 	}
 	t.Cleanup(func() {
+		// A stand-in for a test may embed a nil testing.TB, and have only the methods of TB.
+		_ = fault.Guard(func() error { noteRunMethods(t, c); return nil })
 		ctx, cancel := context.WithTimeout(context.Background(), setup.Apply(opts).ForContainer().StopWithin())
 		defer cancel()
 		if err := c.Stop(ctx); err != nil {
@@ -43,6 +49,26 @@ func Start(t TB, module *registry.Module, opts ...registry.Option) *registry.Con
 		}
 	})
 	return c
+}
+
+// noteRunMethods tells a test that has failed why a server may not have answered it.
+func noteRunMethods(t TB, c *registry.Container) {
+	test, ok := t.(interface {
+		Failed() bool
+		Logf(format string, args ...any)
+	})
+	if !ok || !test.Failed() {
+		return
+	}
+	router, err := registry.Get[route.Router](c)
+	if err != nil {
+		return // the test has stopped it
+	}
+	for _, n := range router.(plan.Holder).Plan().With(plan.StartsEagerly) {
+		if len(plan.More(n).Run)+len(plan.More(n).Serve) > 0 {
+			test.Logf("fittest.Start has not called the run method of %s; if the test needs it, call the container's Run on a goroutine", n)
+		}
+	}
 }
 
 // Only is [registry.Only]: it starts just T and what it needs.

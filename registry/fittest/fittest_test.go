@@ -48,7 +48,13 @@ func TestOnlyStartsASubgraphAndCleansUp(t *testing.T) {
 // A recorder is a test that notes its failures.
 type recorder struct {
 	*testing.T
-	failures []string
+	failures, logs []string
+}
+
+func (r *recorder) Failed() bool { return len(r.failures) > 0 }
+
+func (r *recorder) Logf(format string, args ...any) {
+	r.logs = append(r.logs, fmt.Sprintf(format, args...))
 }
 
 func (r *recorder) Errorf(format string, args ...any) {
@@ -68,4 +74,36 @@ func TestErrorsFailTheTest(t *testing.T) {
 		assert.Contains(t, r.failures[1], "needs bool, which nothing provides")
 		assert.Contains(t, r.failures[2], "stuck")
 	}
+}
+
+func TestAFailedTestIsToldOfTheRunMethods(t *testing.T) {
+	for fails, want := range map[bool]int{false: 0, true: 1} {
+		r, module := &recorder{}, app(new([]string), nil)
+		module.Packages[0].Components[0].More = &gen.More{Run: []gen.Func{func(*gen.Call) { t.Error("it has run") }}}
+		t.Run("test", func(t *testing.T) {
+			r.T = t
+			if fittest.Start(r, module, fittest.Only[store]()); fails {
+				r.Errorf("no answer")
+			}
+		})
+		if assert.Len(t, r.logs, want) && fails {
+			assert.Contains(t, r.logs[0], "has not called the run method of app.db")
+		}
+	}
+}
+
+func TestOnlyNamesItsCallerIfNothingProvidesTheType(t *testing.T) {
+	r := &recorder{T: t}
+	fittest.Start(r, app(new([]string), nil), fittest.Only[bool]())
+	if assert.Len(t, r.failures, 1) {
+		assert.Regexp(t, `(?s)fittest_test.go:\d+: the lookup needs bool.*run fitscan`, r.failures[0])
+	}
+}
+
+func TestAFakeHasTheLabelsOfTheRealComponent(t *testing.T) {
+	module := app(new([]string), nil)
+	module.Packages[0].Components[0].More = &gen.More{Labels: []gen.Label{{Key: "team", Value: "data"}}}
+	m, err := fittest.Start(t, module, fittest.Only[store](), registry.Replace[db]("fake")).Metadata("app.db")
+	assert.NoError(t, err)
+	assert.Equal(t, map[string]string{"team": "data"}, m.Labels)
 }

@@ -21,6 +21,14 @@ func (n *Node[T, D]) fakes() []*Node[T, D] {
 	return n.ties.fakes
 }
 
+// Real returns the component that the fake n stands for, or n if it is no fake.
+func (n *Node[T, D]) Real() *Node[T, D] {
+	if n.ties != nil && n.ties.real != nil {
+		return n.ties.real
+	}
+	return n
+}
+
 // Replaced reports whether a fake has taken the place of n.
 func (n *Node[T, D]) Replaced() bool { return len(n.fakes()) > 0 }
 
@@ -46,12 +54,7 @@ func candidatesOf[T comparable, D Declaration](nodes []*Node[T, D]) []*Node[T, D
 
 // declaredType is n's type. For a fake it is that of the real component, so that
 // a fake that is given as an interface does not beat the other implementers.
-func (n *Node[T, D]) declaredType() T {
-	if n.ties != nil && n.ties.real != nil {
-		return n.ties.real.Type
-	}
-	return n.Type
-}
+func (n *Node[T, D]) declaredType() T { return n.Real().Type }
 
 // standIn returns the node that serves a request for t which n has won: the fake
 // that was given for t, else the last that can meet t, else n itself.

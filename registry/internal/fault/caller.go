@@ -10,9 +10,20 @@ import (
 	"sync"
 )
 
-// AtCaller starts err's message with the position of the code that has called into
-// package registry, directly or through one of the packages below it.
-func AtCaller(err error) error {
+// AtCaller starts err's message with the position that [Caller] gives.
+func AtCaller(err error) error { return At(Caller(), err) }
+
+// At starts err's message with a position, unless that is empty.
+func At(position string, err error) error {
+	if position == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", position, err)
+}
+
+// Caller returns the position of the code that has called into package registry,
+// directly or through one of the packages below it, or "" if there is none.
+func Caller() string {
 	registry := strings.TrimSuffix(reflect.TypeFor[Phase]().PkgPath(), "/internal/fault")
 	var pcs [64]uintptr
 	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs[:])])
@@ -23,9 +34,9 @@ func AtCaller(err error) error {
 		if !isTest && strings.HasPrefix(pkg+"/", registry+"/") || pkg == "runtime" || pkg == "" {
 			continue
 		}
-		return fmt.Errorf("%s:%d: %w", fileName(pkg, path.Base(frame.File)), frame.Line, err)
+		return fmt.Sprintf("%s:%d", fileName(pkg, path.Base(frame.File)), frame.Line)
 	}
-	return err
+	return ""
 }
 
 var buildInfo = sync.OnceValues(debug.ReadBuildInfo)

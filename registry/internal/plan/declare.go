@@ -52,7 +52,8 @@ func (d *declarer) module(m *gen.Module, defaults wiring.Flags) {
 		if !slices.ContainsFunc(m.Links(), func(p *gen.Package) bool { return p.Path == path }) {
 			d.errs = append(d.errs, fmt.Errorf("the components of %s are not in this program\n"+
 				"    hint: they join the registry when that package is initialized, so call New from its program or its tests, after init\n"+
-				"    hint: if you do, the generated files are stale: run fitscan", path))
+				"    hint: a test of another package cannot import it, so move its components and externals to a package that can be imported\n"+
+				"    hint: or else the generated files are stale: run fitscan", path))
 		}
 	}
 	for _, table := range m.Links() {

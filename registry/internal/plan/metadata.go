@@ -30,7 +30,7 @@ func describeNode(n *Node) *stereotype.Metadata {
 	for _, tag := range n.Tags() {
 		m.Tags = append(m.Tags, typekey.Type(tag))
 	}
-	if labels := More(n).Labels; len(labels) > 0 {
+	if labels := More(n.Real()).Labels; len(labels) > 0 {
 		m.Labels = make(map[string]string, len(labels))
 		for _, label := range labels {
 			m.Labels[label.Key] = label.Value

@@ -74,17 +74,22 @@ func (p *Plan) Hopeless() bool {
 // starts with the position of the code that has called the container, unless the
 // fault is in the marks of an ancestor's component, whose position it then gives.
 func (v *View) Explain(problem *Problem, hints ...string) error {
-	hints = append(v.absenceHints(problem), hints...)
-	switch {
-	case problem.Hidden():
-		return problemError(problem, hints...)
-	case len(hints) > 0 || problem.Kind != wiring.NotFound:
-	case len(problem.Hints()) > 0:
-		hints = []string{staleHint}
-	default:
-		hints = []string{"mark what provides it //fit:component, unless you have, and run fitscan"}
+	if problem.Hidden() {
+		return problemError(problem, append(v.absenceHints(problem), hints...)...)
 	}
-	return fault.AtCaller(problemError(problem, hints...))
+	return fault.AtCaller(problemError(problem, v.lookupHints(problem, hints)...))
+}
+
+// lookupHints puts the inactive components before the given hints. If there is neither,
+// it gives the advice to run fitscan.
+func (v *View) lookupHints(problem *Problem, hints []string) []string {
+	switch hints = append(v.absenceHints(problem), hints...); {
+	case len(hints) > 0 || problem.Kind != wiring.NotFound:
+		return hints
+	case len(problem.Hints()) > 0:
+		return []string{staleHint}
+	}
+	return []string{"mark what provides it //fit:component, unless you have, and run fitscan"}
 }
 
 func problemError(p *Problem, hints ...string) error {

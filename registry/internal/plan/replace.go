@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/setup"
 	"github.com/fitscan/fit/registry/internal/typekey"
 	"github.com/fitscan/fit/registry/wiring"
@@ -154,9 +155,9 @@ func (p *Plan) findWanted() {
 	switch {
 	case len(p.catalog.Options.Roots) > 0:
 		for _, root := range p.catalog.Options.Roots {
-			l, problem := p.find(Need{Type: root})
+			l, problem := p.find(Need{Type: root.Type})
 			if problem != nil {
-				p.report(nil, problemError(problem, p.Views[0].absenceHints(problem)...))
+				p.report(nil, fault.At(root.Caller, problemError(problem, p.Views[0].lookupHints(problem, nil)...)))
 			}
 			p.roots = AppendLeaves(p.roots, l)
 		}

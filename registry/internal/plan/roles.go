@@ -104,7 +104,7 @@ func (p *Plan) findCosts() {
 	for _, n := range p.Graph.Order {
 		d := &n.Data
 		if eager(n) {
-			d.Roles |= StartsEagerly
+			d.Roles, p.roles = d.Roles|StartsEagerly, p.roles|StartsEagerly
 		}
 		if n.Flags&wiring.Blocks != 0 || d.Roles&postConstructs != 0 || len(More(n).Initialize) > 0 || len(p.Interceptors) > 0 {
 			d.Roles |= MayBlock

@@ -41,7 +41,7 @@ type Container struct {
 	// Registrations are those that the container begins with.
 	Registrations []Edit
 	// Roots, if there are any, are the only types that Start builds.
-	Roots        []any
+	Roots        []Root
 	Sources      []conf.Source
 	Listeners    []lifecycle.Listener
 	Logger       *slog.Logger
@@ -77,4 +77,10 @@ func Apply[O ~func(*Options)](opts []O) *Options {
 		}
 	}
 	return o
+}
+
+// A Root is the type of an Only option, and the position of the code that has made that.
+type Root struct {
+	Type   any
+	Caller string
 }

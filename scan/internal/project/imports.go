@@ -1,10 +1,12 @@
 package project
 
 import (
+	"bytes"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/load"
 )
@@ -81,6 +83,20 @@ func (s *scanner) imports(from, to string) bool {
 // linked reports whether p must add itself to r, which cannot import it.
 func (s *scanner) linked(r *root, p *load.Package) bool {
 	return !r.module && (p.Name == "main" || s.imports(p.Path, r.outPath))
+}
+
+// checkTestImports warns of the tests within p that import the registry of r, which
+// imports p. The go command refuses them, and does not say what to do.
+func (s *scanner) checkTestImports(r *root, p *load.Package) {
+	for _, f := range p.Tests {
+		if ignored(f.Constraint) || !bytes.Contains(f.Source(), []byte(r.outPath)) {
+			continue
+		}
+		if file := f.Syntax(); file.Name.Name == p.Name && slices.Contains(importsOf([]*load.File{f}), r.outPath) {
+			s.list.Errorf(file.Name.Pos(), "this test will not compile: it imports %s, which imports its package", r.outPath).Warn(annotations.TestCycle).
+				Hint("write package %s_test, and import %s", p.Name, p.Path)
+		}
+	}
 }
 
 // checkRoots reports the roots whose generated code could not compile.

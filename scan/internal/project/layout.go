@@ -182,6 +182,7 @@ func (l *layout) enlist(r *root, p *load.Package, t model.Table, parts []string)
 	module := l.file(folder{r.outPath, r.outName, r.outDir}).Module
 	if !l.linked(r, p) {
 		module.Tables = append(module.Tables, l.refer(r, r.outPath, p, variable{name: t.Name}, parts))
+		l.checkTestImports(r, p)
 		return
 	}
 	if !typeset.CanImport(p.Path, r.outPath) {

@@ -10,11 +10,11 @@ import (
 	"github.com/fitscan/fit/scan/model"
 )
 
-// idleDirectives warns of each preferred and each graph interceptor that has no
+// idleDirectives warns of each preferred, graph interceptor and decorator that has no
 // effect in any graph. A package may serve several roots and builds, and an effect
 // in one is enough.
 func (c *checker) idleDirectives() {
-	decides, intercepts := map[model.Position]bool{}, map[model.Position]bool{}
+	decides, intercepts, wraps := map[model.Position]bool{}, map[model.Position]bool{}, map[model.Position]bool{}
 	for _, g := range slices.Concat(c.Graphs, c.OtherBuilds) {
 		links := slices.Clone(g.Lookups)
 		for _, n := range g.Nodes {
@@ -23,7 +23,17 @@ func (c *checker) idleDirectives() {
 				intercepts[g.Nodes[i].Component.Pos] = true
 			}
 		}
+		for _, l := range g.Lookups {
+			for _, target := range l.Targets {
+				for _, i := range g.Nodes[target].WrappedBy {
+					wraps[g.Nodes[i].Component.Pos] = true
+				}
+			}
+		}
 		for _, l := range links {
+			for _, i := range slices.Concat(l.Wrappers...) {
+				wraps[g.Nodes[i].Component.Pos] = true
+			}
 			if l.Reason == model.ByPreference || l.Reason == model.Undecided {
 				for _, i := range l.Targets {
 					decides[g.Nodes[i].Component.Pos] = true
@@ -33,6 +43,10 @@ func (c *checker) idleDirectives() {
 	}
 	for _, g := range c.Graphs {
 		for i, n := range g.Nodes {
+			if p := c.byPath[n.Component.Package]; !g.Open && p != nil && p.Own && !p.Plain && len(n.Wraps) > 0 && !wraps[n.Component.Pos] {
+				wraps[n.Component.Pos] = true // one warning is enough
+				c.bypassedDecorator(g, n)
+			}
 			if g.Open || !c.own(n.Component) {
 				continue
 			}
@@ -105,6 +119,22 @@ func (c *checker) idleInterceptor(g Graph, n *model.Node) {
 		}
 	}
 	e.Hint("add such a component, or remove the interceptor")
+}
+
+// bypassedDecorator warns of the decorator n, through which nothing passes, if what it
+// would wrap is taken as another type. Otherwise a lookup that is out of sight may want it.
+func (c *checker) bypassedDecorator(g Graph, n *model.Node) {
+	for _, asker := range g.Nodes {
+		for k, l := range asker.Links {
+			at := slices.IndexFunc(l.Targets, func(i int) bool { return slices.Contains(n.Wraps, i) })
+			if need := asker.Component.Needs[k]; at >= 0 && asker.Flags.IsComponent() && need.Name == "" {
+				c.list.At(n.Component.Pos, "%s has no effect: nothing asks for a %s", n.Name, n.Component.Type.Text).Warn(annotations.NoEffect).
+					Note(need.Pos, "%s (%s) takes %s as %s", asker.Name, need.Pos, g.Nodes[l.Targets[at]].Name, need.Type.Text).
+					Hint("take a %s there", n.Component.Type.Text)
+				return
+			}
+		}
+	}
 }
 
 // idleWrappers warns of a component that takes an interface, implements it too, and has
