@@ -30,8 +30,7 @@ type referee struct {
 	mu       sync.Mutex
 	records  map[*part]*record
 	breaches []string
-	switched []string // the components that may have been switched off, and so have no predecessor
-	calm     bool     // nothing fails any more
+	calm     bool // nothing fails any more
 }
 
 // A record is what has happened to a part.
@@ -217,7 +216,7 @@ func (ref *referee) checkRun(ctx context.Context, p *part) {
 		ref.breach("%s runs with a context that has ended", p)
 	}
 	for q, r := range ref.records {
-		if r.running && q.name == p.name && index(p) < ref.split && !slices.Contains(ref.switched, p.name) {
+		if r.running && q.name == p.name && index(p) < ref.split {
 			ref.breach("%s runs beside %s", p, q)
 		}
 	}
@@ -287,9 +286,6 @@ func (ref *referee) checkHeld(phase string, p *part) {
 		if index(p) >= 0 && ref.sketch.reaches(index(dep), index(p), map[int]bool{}) {
 			continue // within a cycle, someone has to be first
 		}
-		if phase == "serve" && !ref.flags(dep).Shared() {
-			continue // an aggregate goes with the destroy hook that ends the method
-		}
 		if r := ref.records[dep]; !r.usable() {
 			ref.breach("%s of %s with %s at %v", phase, p, dep, r.counts)
 		}
@@ -323,12 +319,6 @@ func (ref *referee) inspect(p *part, request int, usable bool) {
 		}
 	}
 	visit(p, request)
-}
-
-func (ref *referee) noteSwitch(name string) {
-	ref.mu.Lock()
-	defer ref.mu.Unlock()
-	ref.switched = append(ref.switched, name)
 }
 
 func (ref *referee) calmDown() {

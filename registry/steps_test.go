@@ -49,7 +49,6 @@ func (w *world) take(s step) (err error) {
 	case "kill":
 		return c.Stop(ended())
 	case "activate":
-		w.ref.noteSwitch(name)
 		return c.Register(registry.Activate(name, w.requests.Add(1)%2 == 0))
 	case "switch":
 		key := name + ".active"
@@ -58,7 +57,6 @@ func (w *world) take(s step) (err error) {
 		} else if bystander, ok := map[int]string{1: "registrar", 2: "guard", 3: "warden"}[s.target]; ok {
 			key = bystander + ".active"
 		}
-		w.ref.noteSwitch(name)
 		w.turn <- struct{}{}
 		defer func() { <-w.turn }()
 		w.settings[key] = w.settings[key] == false
@@ -126,7 +124,7 @@ func (w *world) inScope(verb string, c *registry.Container, target int) error {
 	}
 	time.Sleep(10 * time.Millisecond) // in which a refresh may commit
 	second, err := use(scope, true)
-	if flags := w.sketch[target].flags; err == nil && flags != gen.Prototype && flags != gen.Lazy {
+	if err == nil && w.sketch[target].flags != gen.Prototype {
 		w.ref.same(first, second, "a scope")
 	}
 	return err

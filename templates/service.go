@@ -52,7 +52,7 @@ func (s *scope) serviceMethod(m model.Method, v *service) serviceMethod {
 	last := len(m.Results) - 1
 	vars := []local{{Name: "p"}, {Name: "call"}, {Name: "to"}, {Name: "ctx", Type: s.code(m.Params[0].Code)}, {Name: "err", Type: s.code(m.Results[last].Code)}}
 	for i, t := range m.Params[1:] {
-		vars = append(vars, local{Name: m.ParamNames[i+1], Type: s.code(t.Code)})
+		vars = append(vars, local{Name: "a" + strconv.Itoa(i), Type: s.code(t.Code)})
 	}
 	firstResult := len(vars)
 	for i, t := range m.Results[:last] {

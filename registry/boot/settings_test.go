@@ -135,6 +135,7 @@ func TestWhatHasNoEffectIsAWarningAndUnderStrictAnError(t *testing.T) {
 		"application.env:1: unknown key db_hsot":                  {files: map[string]string{"application.env": "DB_HSOT=x"}},
 		"variable SHOP_DB_HSOT: unknown key":                      {env: "SHOP_DB_HSOT=x", opts: []registry.Option{EnvPrefix("SHOP")}},
 		".env: the file is not read":                              {files: map[string]string{".env": "FIT_UNSET=x"}},
+		"config.yaml: the file is not read":                       {files: map[string]string{"config.yaml": "db.host: a", "app.json": `{"name": "another"}`}},
 		"application.ini: the file is not read":                   {files: map[string]string{"application.ini": ""}},
 		"file is called application-prod.yaml":                    {files: map[string]string{"application.prod.yaml": ""}},
 		"spring.profiles.active has no effect":                    {files: map[string]string{"application.yaml": "spring.profiles.active: a"}},
@@ -163,6 +164,15 @@ func TestWhatHasNoEffectIsAWarningAndUnderStrictAnError(t *testing.T) {
 			assert.Contains(t, got.stderr, want)
 		})
 	}
+}
+
+func TestAVariableThatIsOneSlipFromAKeyIsOnlyAWarning(t *testing.T) {
+	components := []gen.Component{reader("app", value[string]("${db.dsn:}"), value[string]("${db.host:}"), value[string]("${paths:}"))}
+	got := trial{components: components, opts: []registry.Option{Strict()}, env: "DB_DNS=a DB_HSOT=b DB_PORT=1 DB_DSN=c PATHZ=d"}.run(t)
+	assert.Zero(t, got.code)
+	assert.Equal(t, 2, strings.Count(got.stderr, "\n"), got.stderr)
+	assert.Regexp(t, `variable DB_DNS: .*did you mean db.dsn`, got.stderr)
+	assert.Regexp(t, `variable DB_HSOT: .*did you mean db.host`, got.stderr)
 }
 
 func TestStrictAcceptsWhatHasAnEffect(t *testing.T) {

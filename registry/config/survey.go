@@ -18,6 +18,9 @@ var notSettings = []string{
 	".example", ".sample", ".dist", ".template", ".tmpl", ".bak", ".old", ".orig", ".swp", ".tmp",
 }
 
+// otherNames are what other libraries call a program's file.
+var otherNames = []string{"app", "config", "settings"}
+
 // survey notes the profiles that have a file in the folder, and warns of each file
 // that looks like configuration but that no source has read.
 func (s standard) survey(l *conf.Loader, profiles []string) {
@@ -37,6 +40,8 @@ func (s standard) survey(l *conf.Loader, profiles []string) {
 			advice = "pass --config=" + path
 		case slices.ContainsFunc(profiles, func(p string) bool { return strings.EqualFold(name, ".env."+p) }) && !isExported(path):
 			advice = "rename it application-" + ext[1:] + ".env, or pass --config=" + path
+		case known && slices.Contains(otherNames, base) && !wasRead(l, path):
+			l.WarnIfMeant(File(path), path, "the file is not read; rename it application"+ext+", or pass --config="+path)
 		case known && (strings.HasPrefix(base, "application.") || strings.HasPrefix(base, "application_")):
 			advice = "a profile's file is called application-" + base[len("application."):] + ext
 		case !known && (strings.HasPrefix(name, "application.") || ok && ext != ""):

@@ -44,7 +44,6 @@ type Service struct {
 type Method struct {
 	Name            string
 	Params, Results []Type
-	ParamNames      []string
 	Variadic        bool
 }
 

@@ -20,10 +20,10 @@ var fitComponents = []gen.Component{
 		Remote: func(client *stub.Client) Stamper { return fitStamperRemote{client} },
 		Methods: []stub.Method[Stamper]{
 			{Name: "Stamp", Bind: func() (_, _ stub.Values, _ stub.Func[Stamper]) {
-				var text string
+				var a0 string
 				var r0 string
-				return stub.Values{&text}, stub.Values{&r0}, func(ctx context.Context, to Stamper) (err error) {
-					r0, err = to.Stamp(ctx, text)
+				return stub.Values{&a0}, stub.Values{&r0}, func(ctx context.Context, to Stamper) (err error) {
+					r0, err = to.Stamp(ctx, a0)
 					return err
 				}
 			}},
@@ -34,19 +34,19 @@ var fitComponents = []gen.Component{
 // fitStamperProxy passes each call of Stamper to its current implementer.
 type fitStamperProxy struct{ route *stub.Route[Stamper] }
 
-func (p *fitStamperProxy) Stamp(ctx context.Context, text string) (r0 string, err error) {
+func (p *fitStamperProxy) Stamp(ctx context.Context, a0 string) (r0 string, err error) {
 	call := p.route.Begin(ctx)
 	if call.Failed() {
 		return r0, call.Err
 	}
 	defer call.End()
-	return call.To.Stamp(ctx, text)
+	return call.To.Stamp(ctx, a0)
 }
 
 // fitStamperRemote stands for an implementer of Stamper in another process.
 type fitStamperRemote struct{ client *stub.Client }
 
-func (p fitStamperRemote) Stamp(ctx context.Context, text string) (r0 string, err error) {
-	err = p.client.Call(ctx, "Stamp", stub.Values{&text}, stub.Values{&r0})
+func (p fitStamperRemote) Stamp(ctx context.Context, a0 string) (r0 string, err error) {
+	err = p.client.Call(ctx, "Stamp", stub.Values{&a0}, stub.Values{&r0})
 	return r0, err
 }

@@ -21,10 +21,10 @@ var fitComponents = []gen.Component{
 		Remote: func(client *stub.Client) Greeter { return fitGreeterRemote{client} },
 		Methods: []stub.Method[Greeter]{
 			{Name: "Greet", Bind: func() (_, _ stub.Values, _ stub.Func[Greeter]) {
-				var visitor Visitor
+				var a0 Visitor
 				var r0 string
-				return stub.Values{&visitor}, stub.Values{&r0}, func(ctx context.Context, to Greeter) (err error) {
-					r0, err = to.Greet(ctx, visitor)
+				return stub.Values{&a0}, stub.Values{&r0}, func(ctx context.Context, to Greeter) (err error) {
+					r0, err = to.Greet(ctx, a0)
 					return err
 				}
 			}},
@@ -59,20 +59,20 @@ var fitComponents = []gen.Component{
 // fitGreeterProxy passes each call of Greeter to its current implementer.
 type fitGreeterProxy struct{ route *stub.Route[Greeter] }
 
-func (p *fitGreeterProxy) Greet(ctx context.Context, visitor Visitor) (r0 string, err error) {
+func (p *fitGreeterProxy) Greet(ctx context.Context, a0 Visitor) (r0 string, err error) {
 	call := p.route.Begin(ctx)
 	if call.Failed() {
 		return r0, call.Err
 	}
 	defer call.End()
-	return call.To.Greet(ctx, visitor)
+	return call.To.Greet(ctx, a0)
 }
 
 // fitGreeterRemote stands for an implementer of Greeter in another process.
 type fitGreeterRemote struct{ client *stub.Client }
 
-func (p fitGreeterRemote) Greet(ctx context.Context, visitor Visitor) (r0 string, err error) {
-	err = p.client.Call(ctx, "Greet", stub.Values{&visitor}, stub.Values{&r0})
+func (p fitGreeterRemote) Greet(ctx context.Context, a0 Visitor) (r0 string, err error) {
+	err = p.client.Call(ctx, "Greet", stub.Values{&a0}, stub.Values{&r0})
 	return r0, err
 }
 

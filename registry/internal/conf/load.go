@@ -54,6 +54,7 @@ type Loader struct {
 	// profiles are those that a file or a document is meant for.
 	profiles []string
 	warnings []Warning
+	unread   []unreadFile
 
 	// mu guards files, which grows after the load when a binding follows NAME_FILE.
 	mu    sync.Mutex

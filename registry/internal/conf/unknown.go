@@ -39,6 +39,9 @@ func (t *Tree) Unread(block string, known []string) string {
 func (c cursor) unknown(key string, known []string) []Warning {
 	var warnings []Warning
 	c.walkUnknown(known, func(name string, m match) {
+		if m.style == Ambient {
+			return
+		}
 		warnings = append(warnings, Warning{Key: join(key, name), Origin: m.node.Origin, Suggestion: nearest(name, known)})
 	})
 	slices.SortStableFunc(warnings, func(a, b Warning) int { return strings.Compare(a.Key, b.Key) })
@@ -72,7 +75,7 @@ func (c cursor) walkUnknown(known []string, visit func(name string, m match)) {
 	walk = func(c cursor, prefix string) {
 		for _, m := range c.entries() {
 			switch {
-			case reached[m.field] || m.yields || m.style == Ambient || m.node.Kind == Null || m.node.read.Load():
+			case reached[m.field] || m.yields || m.node.Kind == Null || m.node.read.Load():
 			case passed[m.field]:
 				walk(cursor{unkeyed(m.node, m.layer)}, join(prefix, m.name(m.left())))
 			default:

@@ -17,6 +17,8 @@ type Stray struct {
 	Key, Origin string
 	// Suggestion is the known key that it is most likely a slip for, or "".
 	Suggestion string
+	// Doubtful marks a variable that may be meant for another program.
+	Doubtful bool
 }
 
 // Strays lists the entries that are neither at nor below one of the known keys,
@@ -33,6 +35,13 @@ func (t *Tree) Strays(known []string) []Stray {
 	speller, variableSpeller, flagSpeller := spellerWith(ProfileKeys...), spellerWith(), spellerWith("config", "check-config", "help")
 	shortened := sync.OnceValue(func() map[string]string { return shortForms(known) })
 	t.root.walkUnknown(slices.Concat(known, t.Mentioned()), func(name string, m match) {
+		if m.style == Ambient {
+			// Most are meant for other programs, so the slip must be in a key of several parts.
+			if suggestion := variableSpeller().Suggest(name, true, false); strings.Contains(suggestion, ".") {
+				strays = append(strays, Stray{Key: name, Origin: m.node.Origin, Suggestion: suggestion, Doubtful: true})
+			}
+			return
+		}
 		if m.node.Aimed {
 			speller := flagSpeller
 			if m.variable() {
@@ -42,7 +51,7 @@ func (t *Tree) Strays(known []string) []Stray {
 			if joined(name) == "springprofilesactive" {
 				suggestion = "profile"
 			}
-			strays = append(strays, Stray{name, m.node.Origin, suggestion})
+			strays = append(strays, Stray{Key: name, Origin: m.node.Origin, Suggestion: suggestion})
 			return
 		}
 		leaves(name, m.node, func(name string, n *Node) bool {
@@ -54,6 +63,30 @@ func (t *Tree) Strays(known []string) []Stray {
 		})
 	})
 	return strays
+}
+
+// An unreadFile has a name that other libraries read, such as config.yaml.
+type unreadFile struct {
+	warning Warning
+	tree    *Tree
+}
+
+// WarnIfMeant notes a file that is not read, and that may be meant for other code. The
+// warning is given only if it sets a known key that no source does.
+func (l *Loader) WarnIfMeant(file Source, path, text string) {
+	if t, err := Load([]Source{file}); err == nil {
+		l.unread = append(l.unread, unreadFile{Warning{Origin: path, Text: text}, t})
+	}
+}
+
+// StrayFiles returns the warnings of [Loader.WarnIfMeant] for the known keys.
+func (t *Tree) StrayFiles(known []string) (warnings []Warning) {
+	for _, f := range t.orEmpty().loader.orEmpty().unread {
+		if slices.ContainsFunc(known, func(key string) bool { return f.tree.Has(key) && !t.Has(key) }) {
+			warnings = append(warnings, f.warning)
+		}
+	}
+	return warnings
 }
 
 // shortForms leads from "pkg.key" and from "type.key" to each known "pkg.Type.key". A

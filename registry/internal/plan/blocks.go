@@ -125,9 +125,10 @@ func (pl *placer) text(v *View, n *Node, key string) (text, origin string, ok bo
 	return text, origin, ok
 }
 
-// valueKeys lists the keys that the declared components read.
-func (pl *placer) valueKeys() []string {
-	var keys []string
+// valueKeys lists the keys that the declared components, and the placeholders of v's
+// sources, read.
+func (pl *placer) valueKeys(v *View) []string {
+	keys := v.Config.Mentioned()
 	for i := range pl.classes {
 		keys = append(keys, keysOf(More(&pl.classes[i]), blockOf(&pl.classes[i]))...)
 	}
@@ -137,7 +138,10 @@ func (pl *placer) valueKeys() []string {
 // isValue reports whether a directive or a placeholder reads key, which ends in one
 // of the blockKeys.
 func (pl *placer) isValue(v *View, key string) bool {
-	return isKey(pl.valueKeys(), key) || isKey(v.Config.Mentioned(), key)
+	if pl.read[v] == nil {
+		pl.read[v] = keySetOf(pl.valueKeys(v))
+	}
+	return pl.read[v][setting.Fold(key)]
 }
 
 func isKey(keys []string, key string) bool {
@@ -197,9 +201,9 @@ func (pl *placer) class(name string) (*Node, error) {
 // with a class, and under a registrar with a class= all that it does not read.
 func (pl *placer) defined(v *View) []*Node {
 	var nodes []*Node
-	taken := pl.takenBlocks(v)
+	taken := keySetOf(pl.takenBlocks(v))
 	add := func(name string, class *Node) {
-		taken = append(taken, name)
+		taken.add(name)
 		n := &Node{Name: name, Package: class.Package, Flags: wiring.Named}
 		become(n, class)
 		n.Flags |= class.Flags & (wiring.Export | wiring.Private | wiring.Local)
@@ -213,22 +217,22 @@ func (pl *placer) defined(v *View) []*Node {
 			nodes = append(nodes, n)
 		}
 	}
-	for _, block := range v.Config.Classes(func(name string) bool { return isTaken(taken, name) }) {
-		if isTaken(taken, block.Name) {
+	for _, block := range v.Config.Classes(taken.covers) {
+		if taken.covers(block.Name) {
 			continue
 		}
 		name, origin, _ := pl.text(v, &Node{Name: block.Name}, "class")
 		class, err := pl.class(name)
 		// A class that is read as a value defines a component only beside keys for one.
 		if pl.isValue(v, block.Name+".class") &&
-			(err != nil || len(v.Config.Unknown([]string{block.Name}, keysBelow(block.Name, slices.Concat(pl.valueKeys(), v.Config.Mentioned())))) == 0) {
+			(err != nil || len(v.Config.Unknown([]string{block.Name}, keysBelow(block.Name, pl.valueKeys(v)))) == 0) {
 			continue
 		}
 		if err == nil {
 			add(block.Name, class)
 			continue
 		}
-		taken = append(taken, block.Name)
+		taken.add(block.Name)
 		err = fmt.Errorf("%s: %s: %w", origin, v.Config.Key(block.Name, "class"), err)
 		if strings.Contains(block.Name, ".") { // it may be meant for a child that is loaded later
 			pl.plan.remark(err.Error())
@@ -238,9 +242,9 @@ func (pl *placer) defined(v *View) []*Node {
 	}
 	if owner := v.Space.Owner; owner != nil && owner.Traits != nil && owner.Traits.Class != nil {
 		i := slices.IndexFunc(pl.classes, func(n Node) bool { return pl.plan.Graph.Denotes(owner.Traits.Class, &n) })
+		entered := taken.withBlocks()
 		for _, block := range v.Config.Blocks() {
-			within := func(name string) bool { return isTaken([]string{block.Name}, name) }
-			if i >= 0 && !slices.ContainsFunc(taken, within) {
+			if i >= 0 && !entered[setting.Fold(block.Name)] {
 				add(block.Name, &pl.classes[i])
 			}
 		}
@@ -269,10 +273,4 @@ func (pl *placer) takenBlocks(v *View) []string {
 		}
 	}
 	return taken
-}
-
-// isTaken reports whether name is one of the blocks, or lies within one.
-func isTaken(blocks []string, name string) bool {
-	name = setting.Fold(name) + "."
-	return slices.ContainsFunc(blocks, func(block string) bool { return strings.HasPrefix(name, setting.Fold(block)+".") })
 }

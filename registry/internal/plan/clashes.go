@@ -106,8 +106,9 @@ func (v *View) refuseLostBlocks(read []string) {
 			add(a.name, a.typ)
 		}
 	}
+	readWhole := keySetOf(read)
 	for _, short := range shorts {
-		if !v.Config.Has(short) || isTaken(read, short) {
+		if !v.Config.Has(short) || readWhole.covers(short) {
 			continue
 		}
 		if origin := v.Config.Unread(short, keysBelow(short, read)); origin != "" {

@@ -50,10 +50,11 @@ func (p *Plan) Keys() []conf.Key {
 			last.Type = k.Type
 		}
 	}
+	secret := keySetOf(secrets)
 	for i := range merged {
 		k := &merged[i]
-		k.Secret = isTaken(secrets, k.Name)
-		if k.Secret || slices.ContainsFunc(placeholderKeys(k.Default), func(key string) bool { return isTaken(secrets, key) }) {
+		k.Secret = secret.covers(k.Name)
+		if k.Secret || slices.ContainsFunc(placeholderKeys(k.Default), secret.covers) {
 			k.Default = ""
 		}
 	}

@@ -16,6 +16,7 @@ type placer struct {
 	// is filled in when configuration needs it.
 	classes  []Node
 	supplied map[*setup.Value]bool
+	read     map[*View]keySet // the valueKeys of the views that have needed them
 }
 
 // view returns the view of s, which it makes when it first sees the space.

@@ -146,7 +146,7 @@ func resolve(c *Catalog, in Inputs, host *View, swaps []swap) *Plan {
 	}
 	p.Graph = wiring.New[any, Component](p, c.Path, above)
 	declared := c.declaredNodes()
-	p.Graph.Place(declared, &placer{plan: p, declared: declared})
+	p.Graph.Place(declared, &placer{plan: p, declared: declared, read: map[*View]keySet{}})
 	for _, n := range p.Graph.Nodes {
 		n.Data.findings, n.Data.Roles = &p.noFindings, n.Data.Roles|p.rolesOf(n)
 		if n.Replaced() {

@@ -96,8 +96,9 @@ func (v *View) warnOfUnknownKeys() (read, blocks []string) {
 	}
 	slices.Sort(blocks)
 	blocks = slices.Compact(blocks)
+	readWhole := keySetOf(read)
 	for _, block := range blocks {
-		if !isTaken(read, block) {
+		if !readWhole.covers(block) {
 			v.Plan.warn(v.Config.Unknown([]string{block}, keysBelow(block, read))...)
 		}
 	}
@@ -137,10 +138,13 @@ func (p *Plan) warnOfStrays(known []string) {
 		known = append(known, strings.ReplaceAll(v.Space.Path, "/", "."))
 	}
 	p.warn(root.Config.StrayProfiles(profiles)...)
+	p.warn(root.Config.StrayFiles(known)...)
 	for _, stray := range root.Config.Strays(known) {
 		w := conf.Warning{Key: stray.Key, Origin: stray.Origin, Suggestion: stray.Suggestion}
 		later := w.String() + ", unless it is for a container that is loaded later"
 		switch {
+		case stray.Doubtful:
+			p.remark(w.String())
 		case stray.Suggestion != "" || !strings.ContainsAny(stray.Key, "._") || !slices.ContainsFunc(p.Graph.Nodes, p.mayLoad):
 			p.warn(w)
 		case slices.ContainsFunc(p.Graph.Nodes, func(n *Node) bool { return n.Flags&wiring.Proxy != 0 }):

@@ -69,9 +69,11 @@ func (s *Speller) Suggest(key string, variable, mistaken bool) string {
 }
 
 // isSlip reports whether word is known with a letter added, dropped, changed or
-// swapped. Short words, and numbered ones such as db1 and db2, are all that close.
+// swapped. Short words, and numbered ones such as db1 and db2, are all that close, so
+// in a word of three letters only a swap counts.
 func isSlip(word, known string) bool {
 	const digits = "0123456789"
-	return len(known) >= 4 && len(word) >= 3 && strings.TrimRight(word, digits) != strings.TrimRight(known, digits) &&
+	swapped := len(known) == 3 && (word == string([]byte{known[1], known[0], known[2]}) || word == string([]byte{known[0], known[2], known[1]}))
+	return (len(known) >= 4 || swapped) && len(word) >= 3 && strings.TrimRight(word, digits) != strings.TrimRight(known, digits) &&
 		wiring.Distance(word, known) <= 1+len(known)/12
 }

@@ -3,6 +3,7 @@
 package collect
 
 import (
+	"cmp"
 	"errors"
 	"go/ast"
 	"go/token"
@@ -173,7 +174,12 @@ func (c *Collector) object(pkg *types.Package, d *marks.Decl) types.Object {
 			c.Report.Errorf(failure.Pos, "%s", failure.Msg)
 			return nil
 		}
-		obj = types.NewVar(d.Name.Pos(), pkg, "_", info.Types[expr].Type)
+		t := cmp.Or[types.Type](info.Types[expr].Type, types.Typ[types.Invalid])
+		failed := func(spec *ast.ImportSpec) bool { return c.Env.Explain(nil, spec) }
+		if typeset.Invalid(typeset.Key(t)) && slices.ContainsFunc(d.File.Imports, failed) {
+			return nil
+		}
+		obj = types.NewVar(d.Name.Pos(), pkg, "_", t)
 	}
 	if obj == nil || obj.Pos() != d.Name.Pos() {
 		if !c.Env.Explain(nil, d.Node) {

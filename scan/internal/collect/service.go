@@ -63,7 +63,7 @@ func (b *builder) serviceMethod(m *types.Func) model.Method {
 	method := model.Method{Name: m.Name(), Variadic: sig.Variadic()}
 	params, results := slices.Collect(sig.Params().Variables()), slices.Collect(sig.Results().Variables())
 	for _, v := range params {
-		method.Params, method.ParamNames = append(method.Params, b.spell(v.Type(), m, pos)), append(method.ParamNames, v.Name())
+		method.Params = append(method.Params, b.spell(v.Type(), m, pos))
 	}
 	for _, v := range results {
 		method.Results = append(method.Results, b.spell(v.Type(), m, pos))

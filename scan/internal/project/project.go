@@ -55,6 +55,7 @@ func Scan(ctx context.Context, cfg Config) (*model.Model, []model.Diagnostic, er
 			return nil, nil, err
 		}
 		if wholeModule := cfg.Dir == group.Module.Dir && (len(cfg.Patterns) == 0 || slices.Contains(cfg.Patterns, "./...")); wholeModule && !list.FailedSince(0) {
+			s.warnOfUnscanned()
 			list.WarnOfUnusedAllows(s.ownFiles())
 		}
 		all.Packages, all.Roots, all.Files = append(all.Packages, m.Packages...), append(all.Roots, m.Roots...), append(all.Files, m.Files...)
@@ -89,13 +90,14 @@ type scanner struct {
 	group  load.Group
 	list   *report.List
 
-	roots   []*root                  // modules before those that scan them
-	rootAt  map[string]*root         // by import path, wanted or not
-	scanned map[string]*load.Package // by import path
-	listed  map[string]*load.Package // all that a pattern matched, main packages too
-	sources map[*load.File]*source
-	names   map[string]*names
-	used    map[token.Pos]bool
+	roots    []*root                  // modules before those that scan them
+	rootAt   map[string]*root         // by import path, wanted or not
+	scanned  map[string]*load.Package // by import path
+	listed   map[string]*load.Package // all that a pattern matched, main packages too
+	excluded map[string]bool          // all that an exclude= matched
+	sources  map[*load.File]*source
+	names    map[string]*names
+	used     map[token.Pos]bool
 	// versions holds the code of each root's injectors, for each build in which it differs.
 	versions  map[*root][]version
 	accessors map[*root]*calls.Names
@@ -108,7 +110,7 @@ type scanner struct {
 func newScanner(disk *load.Disk, l *load.Loader, group load.Group, list *report.List) *scanner {
 	return &scanner{
 		disk: disk, loader: l, group: group, list: list, rootAt: map[string]*root{},
-		scanned: map[string]*load.Package{}, listed: map[string]*load.Package{},
+		scanned: map[string]*load.Package{}, listed: map[string]*load.Package{}, excluded: map[string]bool{},
 		sources: map[*load.File]*source{}, names: map[string]*names{}, used: map[token.Pos]bool{},
 		versions: map[*root][]version{}, accessors: map[*root]*calls.Names{},
 	}

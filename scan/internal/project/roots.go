@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/fitscan/fit/annotations"
 	"github.com/fitscan/fit/registry/wiring"
 	"github.com/fitscan/fit/scan/internal/collect"
 	"github.com/fitscan/fit/scan/internal/load"
@@ -114,6 +115,21 @@ func (s *scanner) reportRootless() {
 	if !s.list.FailedSince(0) {
 		s.list.At(pos, "no //fit:scan or //fit:module directive covers these packages").
 			Hint("put //fit:scan directly above package main, or //fit:module above the package clause of a library")
+	}
+}
+
+// warnOfUnscanned reports the packages whose components no root has seen or excluded. It
+// is for a scan of the whole module.
+func (s *scanner) warnOfUnscanned() {
+	marked, _ := s.listDirs(s.group.Marked) // findRoots has listed them already
+	for _, p := range marked {
+		decls := s.decls(handWritten(p))
+		at := slices.IndexFunc(decls, collect.DeclaresComponent)
+		// A root in another Go module of the workspace leaves its generated file here.
+		if at >= 0 && s.scanned[p.Path] == nil && s.listed[p.Path] == nil && !s.excluded[p.Path] && len(p.Generated) == 0 {
+			s.list.Errorf(decls[at].Name.Pos(), "the components of %s have no effect: no //fit:scan or //fit:module directive covers that package", p.Path).
+				Warn(annotations.NoEffect).Hint("add it to the directive at %s, whose patterns start from its own folder, or name it in exclude=", s.list.Position(s.roots[len(s.roots)-1].pos()))
+		}
 	}
 }
 
@@ -280,7 +296,7 @@ func (s *scanner) match(from *root, excluded map[string]bool, r *root) []*load.P
 			case arg.Key == "exclude":
 				for pattern := range strings.SplitSeq(arg.Value, ",") {
 					for _, p := range find(m.At(arg), pattern) {
-						excluded[p.Path] = true
+						excluded[p.Path], s.excluded[p.Path] = true, true
 					}
 				}
 			case arg.Key == "" && !arg.Flag:

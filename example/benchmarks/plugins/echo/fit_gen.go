@@ -20,26 +20,26 @@ var fitComponents = []gen.Component{
 		Remote: func(client *stub.Client) Service { return fitServiceRemote{client} },
 		Methods: []stub.Method[Service]{
 			{Name: "Bytes", Bind: func() (_, _ stub.Values, _ stub.Func[Service]) {
-				var data []byte
+				var a0 []byte
 				var r0 []byte
-				return stub.Values{&data}, stub.Values{&r0}, func(ctx context.Context, to Service) (err error) {
-					r0, err = to.Bytes(ctx, data)
+				return stub.Values{&a0}, stub.Values{&r0}, func(ctx context.Context, to Service) (err error) {
+					r0, err = to.Bytes(ctx, a0)
 					return err
 				}
 			}},
 			{Name: "File", Bind: func() (_, _ stub.Values, _ stub.Func[Service]) {
-				var file File
+				var a0 File
 				var r0 File
-				return stub.Values{&file}, stub.Values{&r0}, func(ctx context.Context, to Service) (err error) {
-					r0, err = to.File(ctx, file)
+				return stub.Values{&a0}, stub.Values{&r0}, func(ctx context.Context, to Service) (err error) {
+					r0, err = to.File(ctx, a0)
 					return err
 				}
 			}},
 			{Name: "Text", Bind: func() (_, _ stub.Values, _ stub.Func[Service]) {
-				var text string
+				var a0 string
 				var r0 string
-				return stub.Values{&text}, stub.Values{&r0}, func(ctx context.Context, to Service) (err error) {
-					r0, err = to.Text(ctx, text)
+				return stub.Values{&a0}, stub.Values{&r0}, func(ctx context.Context, to Service) (err error) {
+					r0, err = to.Text(ctx, a0)
 					return err
 				}
 			}},
@@ -57,31 +57,31 @@ var fitComponents = []gen.Component{
 // fitServiceProxy passes each call of Service to its current implementer.
 type fitServiceProxy struct{ route *stub.Route[Service] }
 
-func (p *fitServiceProxy) Bytes(ctx context.Context, data []byte) (r0 []byte, err error) {
+func (p *fitServiceProxy) Bytes(ctx context.Context, a0 []byte) (r0 []byte, err error) {
 	call := p.route.Begin(ctx)
 	if call.Failed() {
 		return r0, call.Err
 	}
 	defer call.End()
-	return call.To.Bytes(ctx, data)
+	return call.To.Bytes(ctx, a0)
 }
 
-func (p *fitServiceProxy) File(ctx context.Context, file File) (r0 File, err error) {
+func (p *fitServiceProxy) File(ctx context.Context, a0 File) (r0 File, err error) {
 	call := p.route.Begin(ctx)
 	if call.Failed() {
 		return r0, call.Err
 	}
 	defer call.End()
-	return call.To.File(ctx, file)
+	return call.To.File(ctx, a0)
 }
 
-func (p *fitServiceProxy) Text(ctx context.Context, text string) (r0 string, err error) {
+func (p *fitServiceProxy) Text(ctx context.Context, a0 string) (r0 string, err error) {
 	call := p.route.Begin(ctx)
 	if call.Failed() {
 		return r0, call.Err
 	}
 	defer call.End()
-	return call.To.Text(ctx, text)
+	return call.To.Text(ctx, a0)
 }
 
 func (p *fitServiceProxy) Usage(ctx context.Context) (r0 Usage, err error) {
@@ -96,18 +96,18 @@ func (p *fitServiceProxy) Usage(ctx context.Context) (r0 Usage, err error) {
 // fitServiceRemote stands for an implementer of Service in another process.
 type fitServiceRemote struct{ client *stub.Client }
 
-func (p fitServiceRemote) Bytes(ctx context.Context, data []byte) (r0 []byte, err error) {
-	err = p.client.Call(ctx, "Bytes", stub.Values{&data}, stub.Values{&r0})
+func (p fitServiceRemote) Bytes(ctx context.Context, a0 []byte) (r0 []byte, err error) {
+	err = p.client.Call(ctx, "Bytes", stub.Values{&a0}, stub.Values{&r0})
 	return r0, err
 }
 
-func (p fitServiceRemote) File(ctx context.Context, file File) (r0 File, err error) {
-	err = p.client.Call(ctx, "File", stub.Values{&file}, stub.Values{&r0})
+func (p fitServiceRemote) File(ctx context.Context, a0 File) (r0 File, err error) {
+	err = p.client.Call(ctx, "File", stub.Values{&a0}, stub.Values{&r0})
 	return r0, err
 }
 
-func (p fitServiceRemote) Text(ctx context.Context, text string) (r0 string, err error) {
-	err = p.client.Call(ctx, "Text", stub.Values{&text}, stub.Values{&r0})
+func (p fitServiceRemote) Text(ctx context.Context, a0 string) (r0 string, err error) {
+	err = p.client.Call(ctx, "Text", stub.Values{&a0}, stub.Values{&r0})
 	return r0, err
 }
 

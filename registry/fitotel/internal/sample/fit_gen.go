@@ -94,10 +94,10 @@ var fitComponents = []gen.Component{
 		Remote: func(client *stub.Client) Store { return fitStoreRemote{client} },
 		Methods: []stub.Method[Store]{
 			{Name: "Get", Bind: func() (_, _ stub.Values, _ stub.Func[Store]) {
-				var key string
+				var a0 string
 				var r0 string
-				return stub.Values{&key}, stub.Values{&r0}, func(ctx context.Context, to Store) (err error) {
-					r0, err = to.Get(ctx, key)
+				return stub.Values{&a0}, stub.Values{&r0}, func(ctx context.Context, to Store) (err error) {
+					r0, err = to.Get(ctx, a0)
 					return err
 				}
 			}},
@@ -134,20 +134,20 @@ var fitComponents = []gen.Component{
 // fitStoreProxy passes each call of Store to its current implementer.
 type fitStoreProxy struct{ route *stub.Route[Store] }
 
-func (p *fitStoreProxy) Get(ctx context.Context, key string) (r0 string, err error) {
+func (p *fitStoreProxy) Get(ctx context.Context, a0 string) (r0 string, err error) {
 	call := p.route.Begin(ctx)
 	if call.Failed() {
 		return r0, call.Err
 	}
 	defer call.End()
-	return call.To.Get(ctx, key)
+	return call.To.Get(ctx, a0)
 }
 
 // fitStoreRemote stands for an implementer of Store in another process.
 type fitStoreRemote struct{ client *stub.Client }
 
-func (p fitStoreRemote) Get(ctx context.Context, key string) (r0 string, err error) {
-	err = p.client.Call(ctx, "Get", stub.Values{&key}, stub.Values{&r0})
+func (p fitStoreRemote) Get(ctx context.Context, a0 string) (r0 string, err error) {
+	err = p.client.Call(ctx, "Get", stub.Values{&a0}, stub.Values{&r0})
 	return r0, err
 }
 
