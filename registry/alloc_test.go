@@ -72,5 +72,5 @@ func TestAllocationsOfALife(t *testing.T) {
 		require.NoError(t, c.Start(background))
 		require.NoError(t, c.Stop(background))
 	})
-	assert.LessOrEqual(t, perLife/size, 3.0)
+	assert.LessOrEqual(t, perLife/size, 2.5)
 }

@@ -43,18 +43,11 @@ func (i *instance) destroy(ctx context.Context) error {
 		began = time.Now()
 	}
 	errs := wrapping.release(ctx)
-	ran := false
-	core := func(ctx context.Context) error {
-		if ran {
-			return nil
-		}
-		ran = true
-		return i.tearDown(ctx, filled, callbacks)
+	if x.initialized && len(wrapping.chain) > 0 {
+		errs = append(errs, i.tearDownWithin(ctx, wrapping.chain, filled, callbacks))
+	} else if err := i.tearDown(ctx, filled, callbacks); err != nil {
+		errs = append(errs, err)
 	}
-	if x.initialized {
-		errs = append(errs, i.around(ctx, wrapping.chain, lifecycle.Interceptor.Destroy, core))
-	}
-	errs = append(errs, core(ctx))
 	err := plan.Failure(n, "be destroyed", fault.Join(append(errs, i.endLoans(ctx)...)...))
 	if x.initialized && !began.IsZero() {
 		realmOf(n).emit(ctx, n.Data.Plan, n, lifecycle.Event{Kind: lifecycle.InstanceDestroyed, Instance: i.raw, Duration: time.Since(began), Err: err})
@@ -77,6 +70,19 @@ func (x *extra) abandon() {
 		x.resources.Release()
 		x.lifetime.End(nil)
 	}
+}
+
+// tearDownWithin is tearDown inside interceptors. It runs once, however often they call next.
+func (i *instance) tearDownWithin(ctx context.Context, chain []*instance, filled *Container, callbacks []func(context.Context) error) error {
+	ran := false
+	core := func(ctx context.Context) error {
+		if ran {
+			return nil
+		}
+		ran = true
+		return i.tearDown(ctx, filled, callbacks)
+	}
+	return fault.Join(i.around(ctx, chain, lifecycle.Interceptor.Destroy, core), core(ctx))
 }
 
 func (i *instance) tearDown(ctx context.Context, filled *Container, callbacks []func(context.Context) error) error {
