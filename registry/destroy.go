@@ -7,6 +7,7 @@ import (
 
 	"github.com/fitscan/fit/lifecycle"
 	"github.com/fitscan/fit/registry/gen"
+	"github.com/fitscan/fit/registry/internal/deadline"
 	"github.com/fitscan/fit/registry/internal/fault"
 	"github.com/fitscan/fit/registry/internal/ownership"
 	"github.com/fitscan/fit/registry/internal/plan"
@@ -53,10 +54,7 @@ func (i *instance) destroy(ctx context.Context) error {
 		realmOf(n).emit(ctx, n.Data.Plan, n, lifecycle.Event{Kind: lifecycle.InstanceDestroyed, Instance: i.raw, Duration: time.Since(began), Err: err})
 	}
 	if run != nil && len(aggregates) > 0 && !run.abandoned.Load() {
-		select { // a run method without a context returns only now
-		case <-run.returned:
-		case <-ctx.Done():
-		}
+		deadline.EachStep(ctx).Wait(run.returned) // a run method without a context returns only now
 	}
 	for _, aggregate := range dependentsFirst(aggregates, nil) {
 		err = fault.Join(err, aggregate.destroy(ctx))

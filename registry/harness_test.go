@@ -23,6 +23,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 var (
 	background  = context.Background()
 	errInjected = errors.New("injected")
+	errBoom     = errors.New("boom")
 )
 
 // A part is an instance of a component of a rig.

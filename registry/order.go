@@ -159,7 +159,8 @@ type slotSet map[*slot]bool
 func (set slotSet) has(i *instance) bool { return set[slotOf(i.node.Load())] }
 
 // neededLocked returns roots and all that they lead to, with the interceptors and
-// listeners. A node of an older plan counts for its successor too.
+// listeners. A node counts for its component in the committed plan too, and in the plan
+// of each instance that is still there.
 func (c calls) neededLocked(roots []*node) slotSet {
 	if len(roots) == 0 {
 		return nil
@@ -169,6 +170,9 @@ func (c calls) neededLocked(roots []*node) slotSet {
 		n := stack[len(stack)-1]
 		if stack = stack[:len(stack)-1]; n == nil || seen[n] {
 			continue
+		}
+		for i := slotOf(n).head.Load(); i != nil && !needed[slotOf(n)]; i = i.older.Load() {
+			stack = append(stack, i.node.Load())
 		}
 		seen[n], needed[slotOf(n)] = true, true
 		stack = append(append(stack, slotOf(n).node), c[slotOf(n)]...)

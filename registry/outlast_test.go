@@ -91,3 +91,19 @@ func TestAStopKeepsWhatAReplacedInstanceOfAChildHolds(t *testing.T) {
 		assert.Less(t, slices.Index(gone, "user#1"), slices.Index(gone, "worker#1"), gone)
 	})
 }
+
+func TestAStopKeepsWhatOnlyAReplacedInstanceStillHolds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.runs(r.add("worker", 0))
+		r.on("run worker", func(ctx context.Context, _ *part) error { <-ctx.Done(); return nil })
+		r.add("user", 0, optional(takes("worker")))
+		r.add("request", gen.Scoped|gen.Inactive, takes("user"))
+		c := r.start(t, registry.Dynamic())
+		ran := serve(c)
+		open(t, c) // which holds back the old user and the worker
+		require.NoError(t, c.Register(registry.Activate("worker", false), registry.Activate("request", true)))
+		require.NoError(t, errors.Join(c.Stop(background), <-ran))
+		assert.Less(t, slices.Index(r.saw("destroy"), "user#1"), slices.Index(r.saw("destroy"), "worker#1"), r.saw("destroy"))
+	})
+}

@@ -20,8 +20,6 @@ import (
 	"github.com/fitscan/fit/registry/gen"
 )
 
-var errBoom = errors.New("boom")
-
 func TestStartRunsIndependentComponentsTogether(t *testing.T) {
 	r := newRig()
 	var meeting sync.WaitGroup
