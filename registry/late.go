@@ -155,5 +155,5 @@ func (s *shutdown) finishLate() {
 		above.late.below = slices.DeleteFunc(above.late.below, func(other *realm) bool { return other == r })
 	}
 	t.mu.Unlock()
-	t.epochs.unpin(ctx, &s.pin)
+	r.stage.unpin(ctx, &t.epochs)
 }

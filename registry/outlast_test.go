@@ -107,3 +107,47 @@ func TestAStopKeepsWhatOnlyAReplacedInstanceStillHolds(t *testing.T) {
 		assert.Less(t, slices.Index(r.saw("destroy"), "user#1"), slices.Index(r.saw("destroy"), "worker#1"), r.saw("destroy"))
 	})
 }
+
+func TestAnAggregateThatIsMadeDuringAStopEndsBeforeItsWorker(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.runs(r.add("worker", 0))
+		r.runs(r.add("server", 0, takes("worker")))
+		r.add("report", gen.Aggregate, takes("worker"))
+		r.add("page", gen.Lazy, takes("server")) // which puts off the end of both
+		idle := func(ctx context.Context, _ *part) error { <-ctx.Done(); return nil }
+		r.on("run worker", idle)
+		r.on("run server", idle)
+		c := r.start(t)
+		r.on("destroy server", func(context.Context, *part) error {
+			_, err := registry.Named[*part](c, "report")
+			return err
+		})
+		ran := serve(c)
+		_, err := c.Load(background, "plugin", newRig().module())
+		require.NoError(t, err)
+		require.NoError(t, errors.Join(c.Stop(background), <-ran))
+		assert.Equal(t, []string{"server#1", "report#1", "worker#1"}, r.saw("destroy"))
+	})
+}
+
+// The refresh commits as soon as the child's start has failed, and perhaps before its stop begins.
+func TestAChildThatFailsToStartEndsBeforeWhatARefreshReplaces(t *testing.T) {
+	for range 200 {
+		synctest.Test(t, func(t *testing.T) {
+			r := newRig()
+			r.add("db", 0)
+			r.add("user", 0, takes("db"))
+			r.add("broken", 0, takes("user"))
+			r.on("create broken", func(context.Context, *part) error { time.Sleep(time.Second); return errBoom })
+			c := create(t, moduleOf(r.components[0]), silent)
+			require.NoError(t, c.Start(background))
+			loaded := async(func() error { _, err := c.Load(t.Context(), "plugin", moduleOf(r.components[1:]...)); return err })
+			synctest.Wait()
+			require.NoError(t, refresh(background, c, "db"))
+			require.ErrorIs(t, <-loaded, errBoom)
+			settle()
+			require.Equal(t, []string{"user#1", "db#1"}, r.saw("destroy"))
+		})
+	}
+}

@@ -47,8 +47,8 @@ func nodesWith(p *plan.Plan, flags wiring.Flags) (nodes []*node) {
 }
 
 // spares implements [supervisor.spares]. No new lookup can get i. But one that is under
-// way may be running a constructor with it, and a scope that was opened during the stop
-// may hold it. spares ends those first.
+// way may be running a constructor with it, and a scope or an aggregate that was made during
+// the stop may hold it. spares ends those first.
 func (s *shutdown) spares(i *instance) bool {
 	r, t := s.realm, s.realm.tree
 	if s.inUse == nil {
@@ -62,12 +62,26 @@ func (s *shutdown) spares(i *instance) bool {
 		if needed && inScope && !s.closingScopes {
 			s.closeScopes()
 		}
+		s.destroyAggregatesOn(i)
 	}
 	if !s.inUse.has(i) {
 		return false
 	}
 	s.spared = append(s.spared, i)
 	return true
+}
+
+// destroyAggregatesOn destroys the aggregates of the realm's lookups that need i.
+func (s *shutdown) destroyAggregatesOn(i *instance) {
+	r, t := s.realm, s.realm.tree
+	t.mu.Lock()
+	list := slices.DeleteFunc(r.aggregates.appendLocked(nil), func(aggregate *instance) bool {
+		return !s.steps.calls.neededLocked([]*node{aggregate.node.Load()}).has(i) || !r.aggregates.removeLocked(aggregate)
+	})
+	t.mu.Unlock()
+	if len(list) > 0 {
+		s.steps.destroy(dependentsFirst(list, nil))
+	}
 }
 
 // transientNeedsLocked returns all that is needed by the components of the realm that

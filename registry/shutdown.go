@@ -18,7 +18,6 @@ type shutdown struct {
 	realm   *realm
 	attempt *attempt
 	served  bool // the realm's start had finished
-	pin     pin  // keeps alive what its ancestors' refreshes replace meanwhile
 	// awaitsRefreshes says that it waits for the open transaction tx, which may be nil,
 	// and for the destruction of what earlier ones have replaced.
 	awaitsRefreshes bool
@@ -39,7 +38,7 @@ func (s *shutdown) beginLocked(r *realm, stop *attempt) {
 	r.unlistLocked()
 	r.runs.endLocked()
 	t.routes.expireLocked()
-	t.epochs.pinLocked(&s.pin, t.epochs.current())
+	r.stage.pinLocked(&t.epochs)
 	tx := t.refreshes.openLocked()
 	if tx != nil && tx.origin.within(r) {
 		tx.cancel(ErrStopped)
@@ -208,7 +207,7 @@ func (s *shutdown) finish() error {
 	if late {
 		go s.finishLate()
 	} else {
-		t.epochs.unpin(s.steps.ctx, &s.pin)
+		r.stage.unpin(s.steps.ctx, &t.epochs)
 	}
 	return err
 }

@@ -16,6 +16,9 @@ type stage struct {
 	// Guarded by tree.mu:
 	start, stop *attempt // nil until each begins
 	cancelStart context.CancelCauseFunc
+	// pin keeps alive what the ancestors' refreshes replace while the realm stops, since
+	// they pass over it. It is held from the failure of the start, or the stop's beginning.
+	pin pin
 }
 
 // An attempt is a start or a stop, for which a second caller can wait.
@@ -68,6 +71,14 @@ func (s *stage) beginStopLocked() (stop *attempt, first bool) {
 	}
 	return s.stop, true
 }
+
+func (s *stage) pinLocked(e *epochs) {
+	if !s.pin.link.listed() {
+		e.pinLocked(&s.pin, e.current())
+	}
+}
+
+func (s *stage) unpin(ctx context.Context, e *epochs) { e.unpin(ctx, &s.pin) }
 
 // stopLocked returns the stop, or nil if none has begun.
 func (s *stage) stopLocked() *attempt { return s.stop }

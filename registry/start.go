@@ -105,7 +105,9 @@ func (r *realm) bringUp(ctx context.Context, cancel context.CancelCauseFunc, gor
 	err := fmt.Errorf("the start failed: %w", fault.ErrGoexit)
 	defer func() {
 		t.mu.Lock()
-		r.singletons.endStartLocked()
+		if r.singletons.endStartLocked(); err != nil && !r.stage.stopping() {
+			r.stage.pinLocked(&t.epochs)
+		}
 		t.mu.Unlock()
 		t.end(&b.activity)
 		result <- err
