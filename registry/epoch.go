@@ -23,7 +23,7 @@ type epochs struct {
 	pins     ring[pin]     // oldest first
 	retired  []*generation // oldest first; they are destroyed in this order
 	draining *generation   // the one that is being destroyed, or nil
-	holds    int           // the stops that are destroying a part of retired themselves
+	taken    []*generation // the parts of retired that stops are destroying themselves
 }
 
 // A pin keeps the instances of one epoch alive, for a scope, a lookup, a service call
@@ -101,7 +101,7 @@ func (e *epochs) retireLocked(instances []*instance) *generation {
 }
 
 func (e *epochs) dueLocked() bool {
-	return len(e.retired) > 0 && e.draining == nil && e.holds == 0 && !e.pinnedLocked(e.retired[0].until)
+	return len(e.retired) > 0 && e.draining == nil && len(e.taken) == 0 && !e.pinnedLocked(e.retired[0].until)
 }
 
 // settledLocked reports whether no generation is being destroyed or is about to be.
@@ -113,12 +113,17 @@ func (e *epochs) endsRunnerLocked() bool {
 	return slices.ContainsFunc(e.retired, func(g *generation) bool { return g.hasRunner })
 }
 
+// generationsLocked lists those that are being destroyed, and then those that wait for it.
+func (e *epochs) generationsLocked() []*generation {
+	if e.draining != nil {
+		return slices.Concat([]*generation{e.draining}, e.taken, e.retired)
+	}
+	return slices.Concat(e.taken, e.retired)
+}
+
 // retiredLocked lists the instances that wait to be destroyed, or are being destroyed.
 func (e *epochs) retiredLocked() (all []*instance) {
-	if e.draining != nil {
-		all = append(all, e.draining.instances...)
-	}
-	for _, g := range e.retired {
+	for _, g := range e.generationsLocked() {
 		all = append(all, g.instances...)
 	}
 	return all
@@ -128,11 +133,8 @@ func (e *epochs) retiredLocked() (all []*instance) {
 // A retired instance does not use its own successor, nor that of a dependency which was
 // replaced along with it or later.
 func (e *epochs) stillHeldLocked() (held []*node) {
-	generations, replaced := e.retired, slotSet{}
-	if e.draining != nil {
-		generations = slices.Concat([]*generation{e.draining}, e.retired)
-	}
-	for _, g := range slices.Backward(generations) {
+	replaced := slotSet{}
+	for _, g := range slices.Backward(e.generationsLocked()) {
 		nodes := nodesOf(g.instances)
 		for k, n := range nodes {
 			if slotOf(n).has(g.instances[k]) { // and is not what a rollback has made
@@ -166,23 +168,24 @@ func (e *epochs) heldBackLocked(epoch uint64) (all []*instance) {
 
 // takeLocked hands the caller the retired instances that pass test, in the order of
 // their destruction. The rest, on which those may depend, wait until it calls resume.
-func (e *epochs) takeLocked(test func(*instance) bool) (taken []*instance) {
+func (e *epochs) takeLocked(test func(*instance) bool) *generation {
+	taken := &generation{}
 	for _, g := range e.retired {
 		g.instances = slices.DeleteFunc(g.instances, func(i *instance) bool {
 			if !test(i) {
 				return false
 			}
-			taken = append(taken, i)
+			taken.instances = append(taken.instances, i)
 			return true
 		})
 	}
-	e.holds++
+	e.taken = append(e.taken, taken)
 	return taken
 }
 
-func (e *epochs) resume(ctx context.Context) {
+func (e *epochs) resume(ctx context.Context, taken *generation) {
 	e.tree.mu.Lock()
-	e.holds--
+	e.taken = slices.DeleteFunc(e.taken, func(g *generation) bool { return g == taken })
 	due := e.dueLocked()
 	e.tree.mu.Unlock()
 	if due {

@@ -151,3 +151,27 @@ func TestAChildThatFailsToStartEndsBeforeWhatARefreshReplaces(t *testing.T) {
 		})
 	}
 }
+
+func TestAStopKeepsWhatAnUnloadIsStillDestroying(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig()
+		r.runs(r.add("worker", 0))
+		r.add("user", 0, takes("worker"))
+		r.on("run worker", func(ctx context.Context, _ *part) error { <-ctx.Done(); return nil })
+		r.on("destroy user", func(context.Context, *part) error {
+			time.Sleep(time.Second)
+			assert.NotContains(t, r.saw("destroy"), "worker#1")
+			return nil
+		})
+		c := create(t, moduleOf(r.components[0]))
+		require.NoError(t, c.Start(background))
+		ran := serve(c)
+		child, err := c.Load(background, "plugin", moduleOf(r.components[1]), registry.Dynamic())
+		require.NoError(t, err)
+		open(t, c) // which holds back the user
+		require.NoError(t, child.Register(registry.Activate("user", false)))
+		unloaded := async(func() error { return c.Unload(background, "plugin") })
+		synctest.Wait()
+		require.NoError(t, errors.Join(c.Stop(background), <-unloaded, <-ran))
+	})
+}

@@ -170,23 +170,39 @@ func (s *shutdown) endTheRest() {
 }
 
 // awaitDrain waits for whoever destroys what a refresh has replaced.
-func (s *shutdown) awaitDrain() {
-	if s.awaitsRefreshes && !s.steps.await(s.realm.tree.epochs.settledLocked) {
+func (s *shutdown) awaitDrain() { s.afterDrain(func() {}) }
+
+// afterDrain is awaitDrain, and then calls f with the lock held, before another drain can begin.
+func (s *shutdown) afterDrain(f func()) {
+	t := s.realm.tree
+	if s.awaitsRefreshes {
+		if s.steps.await(func() bool {
+			settled := t.epochs.settledLocked()
+			if settled {
+				f()
+			}
+			return settled
+		}) {
+			return
+		}
 		s.steps.hung("what a refresh replaced to be destroyed")
 		s.awaitsRefreshes = false
 	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	f()
 }
 
 // destroyRetired destroys those of the realm's replaced instances that pass test, and
 // that still wait their turn.
 func (s *shutdown) destroyRetired(test func(*instance) bool) {
 	r, t := s.realm, s.realm.tree
-	s.awaitDrain()
-	t.mu.Lock()
-	list := t.epochs.takeLocked(func(i *instance) bool { return realmOf(i.node.Load()) == r && test(i) })
-	t.mu.Unlock()
-	defer t.epochs.resume(s.steps.ctx)
-	s.steps.destroy(list)
+	var taken *generation
+	s.afterDrain(func() {
+		taken = t.epochs.takeLocked(func(i *instance) bool { return realmOf(i.node.Load()) == r && test(i) })
+	})
+	defer t.epochs.resume(s.steps.ctx, taken)
+	s.steps.destroy(taken.instances)
 }
 
 func (s *shutdown) finish() error {
