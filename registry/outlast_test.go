@@ -156,22 +156,30 @@ func TestAStopKeepsWhatAnUnloadIsStillDestroying(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig()
 		r.runs(r.add("worker", 0))
+		r.runs(r.add("server", 0))
 		r.add("user", 0, takes("worker"))
-		r.on("run worker", func(ctx context.Context, _ *part) error { <-ctx.Done(); return nil })
+		idle := func(ctx context.Context, _ *part) error { <-ctx.Done(); return nil }
+		r.on("run worker", idle)
+		r.on("run server", idle)
 		r.on("destroy user", func(context.Context, *part) error {
 			time.Sleep(time.Second)
 			assert.NotContains(t, r.saw("destroy"), "worker#1")
 			return nil
 		})
-		c := create(t, moduleOf(r.components[0]))
+		c := create(t, moduleOf(r.components[:2]...))
 		require.NoError(t, c.Start(background))
 		ran := serve(c)
-		child, err := c.Load(background, "plugin", moduleOf(r.components[1]), registry.Dynamic())
+		child, err := c.Load(background, "plugin", moduleOf(r.components[2]), registry.Dynamic())
 		require.NoError(t, err)
 		open(t, c) // which holds back the user
 		require.NoError(t, child.Register(registry.Activate("user", false)))
-		unloaded := async(func() error { return c.Unload(background, "plugin") })
-		synctest.Wait()
-		require.NoError(t, errors.Join(c.Stop(background), <-unloaded, <-ran))
+		var unloaded <-chan error
+		r.on("destroy server", func(context.Context, *part) error {
+			unloaded = async(func() error { return c.Unload(background, "plugin") })
+			time.Sleep(time.Millisecond)
+			return nil
+		})
+		require.NoError(t, c.Stop(background))
+		require.NoError(t, errors.Join(<-unloaded, <-ran))
 	})
 }
