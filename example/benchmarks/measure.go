@@ -61,18 +61,34 @@ func (b *bench) do(w *workspace, args ...string) (result, []byte) {
 	return result{Nanoseconds: float64(took), Bytes: peakMemory(cmd.ProcessState)}, out
 }
 
-// median runs a command once to warm up, and then in each round after prepare.
-func (b *bench) median(w *workspace, work, contender string, prepare func(round int), args ...string) result {
-	b.do(w, args...)
-	var runs []result
-	for round := range b.rounds {
-		prepare(round)
-		r, _ := b.do(w, args...)
-		r.Work, r.Contender = work, contender
-		runs = append(runs, r)
+// A job is a command to be timed, and what to do before each timed run of it.
+type job struct {
+	work, contender string
+	in              *workspace
+	prepare         func()
+	args            []string
+}
+
+// medians runs each job once to warm up, and then in each round. The jobs take turns, so
+// that a slow moment of the machine hits all.
+func (b *bench) medians(rounds int, jobs ...job) (medians []result) {
+	for _, j := range jobs {
+		b.do(j.in, j.args...)
 	}
-	slices.SortFunc(runs, func(a, b result) int { return cmp.Compare(a.Nanoseconds, b.Nanoseconds) })
-	return runs[len(runs)/2]
+	runs := make([][]result, len(jobs))
+	for range rounds {
+		for k, j := range jobs {
+			j.prepare()
+			r, _ := b.do(j.in, j.args...)
+			r.Work, r.Contender = j.work, j.contender
+			runs[k] = append(runs[k], r)
+		}
+	}
+	for _, all := range runs {
+		slices.SortFunc(all, func(a, b result) int { return cmp.Compare(a.Nanoseconds, b.Nanoseconds) })
+		medians = append(medians, all[rounds/2])
+	}
+	return medians
 }
 
 func (b *bench) measure(a *app) (results []result, err error) {
@@ -105,9 +121,9 @@ func (b *bench) measure(a *app) (results []result, err error) {
 
 // scans times the generators. The go command's own caches are warm for both.
 func (b *bench) scans(a *app, fit, wire *workspace) []result {
-	nothing := func(int) {}
-	edit := func(w *workspace) func(int) {
-		return func(int) { // a new first line moves every declaration
+	nothing := func() {}
+	edit := func(w *workspace) func() {
+		return func() { // a new first line moves every declaration
 			name := filepath.Join("app", a.Packages[len(a.Packages)/2].Name, "components.go")
 			source, err := os.ReadFile(filepath.Join(w.dir, name))
 			w.err = cmp.Or(w.err, err)
@@ -115,23 +131,20 @@ func (b *bench) scans(a *app, fit, wire *workspace) []result {
 		}
 	}
 	const cold, edited, same = "generate, nothing cached", "generate after one edit", "generate, nothing changed"
-	wireCold := b.median(wire, cold, "wire", nothing, b.wire, "./wired")
-	wireSame := wireCold // it has no cache
+	results := b.medians(b.rounds,
+		job{cold, "fit", fit, nothing, []string{b.fitscan, "--no-cache"}}, job{cold, "wire", wire, nothing, []string{b.wire, "./wired"}},
+		job{edited, "fit", fit, edit(fit), []string{b.fitscan}}, job{edited, "wire", wire, edit(wire), []string{b.wire, "./wired"}},
+		job{same, "fit", fit, nothing, []string{b.fitscan}})
+	wireSame := results[1] // it has no cache
 	wireSame.Work = same
-	return []result{
-		b.median(fit, cold, "fit", nothing, b.fitscan, "--no-cache"), wireCold,
-		b.median(fit, edited, "fit", edit(fit), b.fitscan), b.median(wire, edited, "wire", edit(wire), b.wire, "./wired"),
-		b.median(fit, same, "fit", nothing, b.fitscan), wireSame,
-	}
+	return append(results, wireSame)
 }
 
 // build times go build with the libraries compiled and the application not.
 func (b *bench) build(contender string, w *workspace) result {
-	once := *b
-	once.rounds = min(b.rounds, 3)
-	r := once.median(w, "go build (time, program size)", contender, func(int) {
+	r := b.medians(min(b.rounds, 3), job{"go build (time, program size)", contender, w, func() {
 		w.render("app/tally/tally.go", "tally", time.Now().UnixNano()) // which every package imports
-	}, "go", "build", "-o", "program.exe", "./cmd")
+	}, []string{"go", "build", "-o", "program.exe", "./cmd"}})[0]
 	info, err := os.Stat(filepath.Join(w.dir, "program.exe"))
 	if w.err = cmp.Or(w.err, err); err == nil {
 		r.Bytes = info.Size()
