@@ -91,9 +91,8 @@ func (s *series) construct(n *node) error {
 	if err := invoke(n.Data.Def.New, call); err != nil {
 		return plan.Failure(n, "create", err)
 	}
-	if i.constructed(call); call.Cleanup != nil || call.Close != nil {
-		call.Cleanup, call.Close = nil, nil
-	}
+	i.constructed(call)
+	call.Cleanup, call.Close = nil, nil
 	return nil
 }
 

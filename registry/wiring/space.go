@@ -46,8 +46,8 @@ func (s *Space[T, D]) addAuxiliary(n *Node[T, D]) {
 func (s *Space[T, D]) add(n *Node[T, D]) {
 	n.Space, s.Nodes = s, append(s.Nodes, n)
 	e := s.byType.add(s.Types.ID(n.Type))
-	if e.sole = 0; e.last != 0 {
-		n.note().sameType = s.Nodes[e.last-1]
+	if e.last != 0 {
+		n.note().sameType, e.sole = s.Nodes[e.last-1], 0
 	} else if n.isPlainSingleton() {
 		e.sole = int32(len(s.Nodes))
 	}

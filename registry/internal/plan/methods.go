@@ -70,9 +70,9 @@ func mayHaveRole(n *Node, t reflect.Type, kind reflect.Kind) bool {
 		return t.NumMethod() > 0
 	}
 	// fitscan marks each interceptor, listener and observer as a singleton, which
-	// leaves the hooks. For a type assertion the runtime would first make a table for each
-	// type and interface, which doubles the time of a program's start. The names must be constants, or
-	// the linker could prune no methods.
+	// leaves the hooks. For a type assertion the runtime would first make a table for
+	// each type and interface, which doubles the time of a program's start. The names
+	// must be constants, or the linker could prune no methods.
 	if _, ok := t.MethodByName("Close"); ok {
 		return true
 	}
