@@ -16,7 +16,19 @@ func TestTheManualsSnippets(t *testing.T) {
 	page, err := os.ReadFile("../../docs/configuration-files.md")
 	require.NoError(t, err)
 	snippets := regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(string(page), -1)
-	require.Len(t, snippets, 8)
+	require.Len(t, snippets, 9)
+
+	t.Setenv("SHOP_DB_PORT", "6432")
+	var opening struct {
+		DB struct {
+			Host string
+			Port int
+		}
+	}
+	bindAll(t, &opening, file("a.yaml", snippets[0][2]), config.Env("SHOP"), config.Args([]string{"--profile", "prod"}))
+	assert.Equal(t, "db.example.com", opening.DB.Host)
+	assert.Equal(t, 6432, opening.DB.Port)
+	snippets = snippets[1:]
 
 	for profile, host := range map[string]string{"prod": "db.example.com", "prod,eu": "localhost"} {
 		assert.Equal(t, m{"host": host}, values(t, file("a.yaml", snippets[0][2]), config.Map(m{"profile": profile}))["db"])
