@@ -167,8 +167,8 @@ func TestWhatHasNoEffectIsAWarningAndUnderStrictAnError(t *testing.T) {
 }
 
 func TestAVariableThatIsOneSlipFromAKeyIsOnlyAWarning(t *testing.T) {
-	components := []gen.Component{reader("app", value[string]("${db.dsn:}"), value[string]("${db.host:}"), value[string]("${paths:}"))}
-	got := trial{components: components, opts: []registry.Option{Strict()}, env: "DB_DNS=a DB_HSOT=b DB_PORT=1 DB_DSN=c PATHZ=d"}.run(t)
+	components := []gen.Component{reader("db", key("dsn"), key("user")), reader("app", value[string]("${db.host:}"), value[string]("${paths:}"))}
+	got := trial{components: components, opts: []registry.Option{Strict()}, env: "DB_DNS=a DB_HSOT=b DB_PORT=1 DB_USER=c PATHZ=d"}.run(t)
 	assert.Zero(t, got.code)
 	assert.Equal(t, 2, strings.Count(got.stderr, "\n"), got.stderr)
 	assert.Regexp(t, `variable DB_DNS: .*did you mean db.dsn`, got.stderr)

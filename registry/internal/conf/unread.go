@@ -17,8 +17,6 @@ type Stray struct {
 	Key, Origin string
 	// Suggestion is the known key that it is most likely a slip for, or "".
 	Suggestion string
-	// Doubtful marks a variable that may be meant for another program.
-	Doubtful bool
 }
 
 // Strays lists the entries that are neither at nor below one of the known keys,
@@ -36,10 +34,6 @@ func (t *Tree) Strays(known []string) []Stray {
 	shortened := sync.OnceValue(func() map[string]string { return shortForms(known) })
 	t.root.walkUnknown(slices.Concat(known, t.Mentioned()), func(name string, m match) {
 		if m.style == Ambient {
-			// Most are meant for other programs, so the slip must be in a key of several parts.
-			if suggestion := variableSpeller().Suggest(name, true, false); strings.Contains(suggestion, ".") {
-				strays = append(strays, Stray{Key: name, Origin: m.node.Origin, Suggestion: suggestion, Doubtful: true})
-			}
 			return
 		}
 		if m.node.Aimed {
@@ -63,6 +57,21 @@ func (t *Tree) Strays(known []string) []Stray {
 		})
 	})
 	return strays
+}
+
+// NearVariables warns of the variables without a prefix that are one slip from one of the
+// keys. Most are meant for other programs, so the key must have several parts.
+func (t *Tree) NearVariables(keys []string) (warnings []Warning) {
+	speller := setting.NewSpeller(keys)
+	t.orEmpty().root.walkUnknown(slices.Concat(keys, t.Mentioned()), func(name string, m match) {
+		if m.style != Ambient {
+			return
+		}
+		if suggestion := speller.Suggest(name, true, false); strings.Contains(suggestion, ".") {
+			warnings = append(warnings, Warning{Key: name, Origin: m.node.Origin, Suggestion: suggestion})
+		}
+	})
+	return warnings
 }
 
 // An unreadFile has a name that other libraries read, such as config.yaml.

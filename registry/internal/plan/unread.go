@@ -124,16 +124,20 @@ func keysBelow(block string, keys []string) []string {
 func (p *Plan) warnOfStrays(known []string) {
 	root := p.Views[0]
 	known = append(known, "profile", "profiles")
-	var profiles []string
+	var profiles, keys []string
 	for _, n := range p.catalog.declaredNodes() {
 		// A placeholder or a selector in a child container falls back on the root's keys.
-		known = append(known, keysOf(More(n), blockOf(n))...)
+		keys = append(keys, keysOf(More(n), blockOf(n))...)
 		for _, when := range More(n).When {
 			if when.Key == "profile" {
 				profiles = append(profiles, when.Value)
 			}
 		}
 	}
+	for _, w := range root.Config.NearVariables(keys) {
+		p.remark(w.String())
+	}
+	known = append(known, keys...)
 	for _, v := range p.Views[1:] {
 		known = append(known, strings.ReplaceAll(v.Space.Path, "/", "."))
 	}
@@ -143,8 +147,6 @@ func (p *Plan) warnOfStrays(known []string) {
 		w := conf.Warning{Key: stray.Key, Origin: stray.Origin, Suggestion: stray.Suggestion}
 		later := w.String() + ", unless it is for a container that is loaded later"
 		switch {
-		case stray.Doubtful:
-			p.remark(w.String())
 		case stray.Suggestion != "" || !strings.ContainsAny(stray.Key, "._") || !slices.ContainsFunc(p.Graph.Nodes, p.mayLoad):
 			p.warn(w)
 		case slices.ContainsFunc(p.Graph.Nodes, func(n *Node) bool { return n.Flags&wiring.Proxy != 0 }):
