@@ -35,8 +35,8 @@ func (n *Node[T, D]) Replaced() bool { return len(n.fakes()) > 0 }
 // candidate returns the node that competes for requests on n's behalf: the real
 // component if n is the fake of an active one, and otherwise n.
 func (n *Node[T, D]) candidate() *Node[T, D] {
-	if n.ties != nil && n.ties.real != nil && n.ties.real.Space != nil {
-		return n.ties.real
+	if real := n.Real(); real.Space != nil {
+		return real
 	}
 	return n
 }

@@ -3,8 +3,7 @@ package wiring
 import "math/bits"
 
 // A typeIndex holds what a space has for each type. It is an open-addressed table
-// without pointers, so the collector need not scan it, and a start spends less than
-// half as long in it as in a map.
+// without pointers, so the collector need not scan it. One probe answers a need.
 type typeIndex struct {
 	entries []typeEntry // their number is a power of two
 	count   int
@@ -43,7 +42,7 @@ func (x *typeIndex) add(id TypeID) *typeEntry {
 	return e
 }
 
-// reserve makes room for count types, and half as many again.
+// reserve makes room for at least count types and half as many again.
 func (x *typeIndex) reserve(count int) {
 	old := x.entries
 	x.entries = make([]typeEntry, 2<<bits.Len(uint(max(count, 2))))
